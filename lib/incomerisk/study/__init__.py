@@ -1,0 +1,6 @@
+"""Settings, and the reading and checking of a study's files."""
+
+from incomerisk.study._settings import Settings
+from incomerisk.study._study import Study
+
+__all__ = ["Settings", "Study"]

@@ -1,0 +1,35 @@
+"""A study once it has been read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from incomerisk.study._settings import Settings
+
+EXCLUDED_COLUMNS = ("table", "file", "row", "column", "value", "reason")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file that a table was read from."""
+
+    table: str
+    file: str
+    """As the study names it, and never an absolute path."""
+    sha256: str
+    rows_read: int
+    """Data rows found, whether or not they were then excluded."""
+    notes: tuple[str, ...] = ()
+    """What reading did that the analyst should know of, such as ignored columns."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """Checked settings and tables. Each table's index, ``row``, is the line number in its file."""
+
+    settings: Settings
+    tables: Mapping[str, pd.DataFrame]
+    sources: tuple[Source, ...] = ()
+    excluded: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(EXCLUDED_COLUMNS)))
+    """One line for each fault of each row left out under ``on_invalid_rows: exclude``."""
