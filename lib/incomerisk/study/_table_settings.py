@@ -1,11 +1,98 @@
 """Settings that say how files are read."""
 
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
 from incomerisk.study._section import Section
 
 
+def _as_list(names: object) -> object:
+    return (names,) if isinstance(names, str | int) else names
+
+
+ColumnNames = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+
+
 class Reading(Section):
-    pass
+    encoding: str | None = None
+    """The encoding of CSV files that are not Unicode, such as `cp1252`."""
+    delimiter: str | None = None
+    """The character between the cells of a CSV file, or `tab`. Default: the one that fits the header."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark. Default: the one that the numbers prove."""
+    date_order: Literal["dmy", "mdy"] | None = None
+    """Whether 03/04/2020 has the day or the month first. Default: the order that the dates prove."""
+    two_digit_years_from: int | None = Field(None, ge=1800, le=2200)
+    """The first of the hundred years in which a two-digit year lies, such as 1940."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_text_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("this is not a known encoding; Western European Windows uses cp1252") from None
+        return encoding
+
+    @field_validator("delimiter")
+    @classmethod
+    def _is_one_character(cls, delimiter: str | None) -> str | None:
+        if delimiter == "tab":
+            return "\t"
+        if delimiter is not None and (
+            len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
+        ):
+            raise ValueError('give one character in quotes, such as ";", or the word tab')
+        return delimiter
+
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _name_the_mark(cls, mark: object) -> object:
+        return {".": "point", ",": "comma"}.get(mark, mark) if isinstance(mark, str) else mark
+
+
+class TableSource(Reading):
+    file: str | None = Field(None, min_length=1)
+    """The file, relative to the study folder. Default: the one named after the table."""
+    sheet: str | None = None
+    """The sheet of a workbook. Default: the one that has the table's columns."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The file's own headers, as {standard name: header in the file}."""
+    codes: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """The file's own codes, as {column: {code in the file: standard value}}."""
+    percent: ColumnNames = ()
+    """Columns in which 4.5 means 4.5%, or `all`."""
+    fractions: ColumnNames = ()
+    """Columns that hold fractions although they look like percentages or prices, or `all`."""
+    prices: ColumnNames = ()
+    """Columns of `returns` that hold price levels, from which returns are computed, or `all`."""
+
+    @model_validator(mode="after")
+    def _one_unit_per_column(self) -> Self:
+        names = [
+            name.casefold() for unit in (self.percent, self.fractions, self.prices) for name in set(unit)
+        ]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"{name} is under more than one of percent, fractions and prices")
+        return self
+
+    def with_defaults(self, reading: Reading) -> Self:
+        """These settings, with the study's own wherever the table has none."""
+        return self.model_copy(update={key: value for key, value in reading if getattr(self, key) is None})
 
 
 class TableSources(Section):
-    pass
+    inceptions: TableSource = TableSource()
+    recoveries: TableSource = TableSource()
+    unemployment: TableSource = TableSource()
+    indicators: TableSource = TableSource()
+    returns: TableSource = TableSource()
+    spells: TableSource = TableSource()
+    policies: TableSource = TableSource()
+    open_claims: TableSource = TableSource()
+    yield_curve: TableSource = TableSource()
+
+
+TABLE_NAMES = tuple(TableSources.model_fields)

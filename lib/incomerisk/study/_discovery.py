@@ -1,0 +1,72 @@
+"""Which file holds which table."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from incomerisk.study._table_settings import TABLE_NAMES, TableSources
+from incomerisk.study._wording import listed, nearest, quoted
+
+SUFFIXES = (".csv", ".csv.gz", ".xlsx", ".parquet")
+_OTHER_TABLE_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".txt", ".zip", ".csv.zip", ".csv.txt")
+
+
+@dataclass(frozen=True)
+class TableFile:
+    table: str
+    path: Path
+    name: str
+    """As messages and the run show it."""
+
+
+def find_tables(folder: Path, sources: TableSources) -> tuple[list[TableFile], list[str]]:
+    """The file of each table that the study has, and the problems in finding them."""
+    names = sorted(path.name for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    claimed = {source.file for _, source in sources}
+    files, problems = [], []
+    for table, source in sources:
+        if source.file is not None:
+            given = Path(source.file.replace("\\", "/"))
+            if (folder / given).is_file():
+                shown = given.name if given.is_absolute() else given.as_posix()
+                files.append(TableFile(table, folder / given, shown))
+            else:
+                match = nearest(source.file, names)
+                hint = f"Did you mean {quoted(match)}?" if match else "Give its path from the study folder."
+                problems.append(f"tables.{table}.file: there is no file {quoted(source.file)}. {hint}")
+            continue
+        named = [name for name in names if _split(name)[0] == table]
+        found = [name for name in named if _split(name)[1] in SUFFIXES]
+        if len(found) == 1:
+            files.append(TableFile(table, folder / found[0], found[0]))
+        elif found:
+            problems.append(
+                f"{' and '.join(found)} each hold the table {table}. "
+                f"Remove all but one, or choose one with tables.{table}.file."
+            )
+        elif near := [name for name in names if name not in claimed and _is_meant_for(table, name)]:
+            problems.append(
+                f"{near[0]} looks like the table {table} but would not be read. Save it as {table}.csv or "
+                f"{table}.xlsx, name it in tables.{table}.file, or move it out of the study folder."
+            )
+        elif source.model_fields_set:
+            problems.append(f"tables.{table} is set, but no file has that name. Set tables.{table}.file.")
+    if not files and not problems:
+        problems.append(
+            f"The folder holds no table{f' (it has {listed(names)})' if names else ''}. Name a file after "
+            f"one of {', '.join(TABLE_NAMES)}, ending in {', '.join(SUFFIXES)}; or set tables.<name>.file."
+        )
+    return files, problems
+
+
+def _split(name: str) -> tuple[str, str]:
+    stem, dot, suffix = name.lower().partition(".")
+    return re.sub(r"[ -]", "_", stem.strip()), dot + suffix
+
+
+def _is_meant_for(table: str, name: str) -> bool:
+    """A slip in a file's name would otherwise leave chapters out for no visible reason."""
+    stem, suffix = _split(name)
+    if stem == table:
+        return suffix in _OTHER_TABLE_SUFFIXES or suffix.endswith(SUFFIXES)
+    return suffix in SUFFIXES and nearest(stem, TABLE_NAMES, cutoff=0.88) == table

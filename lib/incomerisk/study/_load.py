@@ -1,0 +1,54 @@
+"""Reading and checking a whole study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from incomerisk._errors import InputError
+from incomerisk.study._discovery import find_tables
+from incomerisk.study._load_settings import load_settings
+from incomerisk.study._study import Study
+from incomerisk.study._wording import study_error
+
+
+def load_study(folder: Path | str, overrides: Mapping[str, object] | None = None) -> Study:
+    """Read and check the settings and every table in a study folder.
+
+    ``overrides`` replaces settings of study.yml by dotted key::
+
+        study = load_study("my-study", {"simulation.draws": 50_000})
+        study.tables["inceptions"]
+
+    Raises one ``InputError`` that lists every problem, each with its place and its remedy.
+    """
+    # pandera is slow to import, and a kernel that only opens a snapshot has no use for it.
+    from incomerisk.study._table import read_table
+
+    folder = Path(folder)
+    if not folder.is_dir():
+        state = "is a file" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {state}. Give the folder that holds the study's tables.")
+    try:
+        settings, problems = load_settings(folder, overrides or {})
+        if settings is None:
+            raise study_error(problems)
+        files, file_problems = find_tables(folder, settings.tables)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be opened ({error.strerror}).") from None
+    problems += file_problems
+    results = []
+    for file in files:
+        options = getattr(settings.tables, file.table).with_defaults(settings.reading)
+        result, table_problems = read_table(file, options, exclude=settings.on_invalid_rows == "exclude")
+        problems += table_problems
+        if result is not None:
+            results.append(result)
+    if problems:
+        raise study_error(problems)
+    return Study(
+        settings=settings,
+        tables={result.source.table: result.frame for result in results},
+        sources=tuple(result.source for result in results),
+        excluded=pd.concat([result.excluded for result in results], ignore_index=True),
+    )

@@ -1,0 +1,136 @@
+"""Reading and checking one table."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandera.pandas import Check, DataFrameSchema
+
+from incomerisk._errors import InputError
+from incomerisk.study import _limits
+from incomerisk.study._cell_rules import check_cells
+from incomerisk.study._columns import parse_columns
+from incomerisk.study._csv import read_csv
+from incomerisk.study._discovery import TableFile
+from incomerisk.study._findings import Findings
+from incomerisk.study._grid import Grid, Mask
+from incomerisk.study._layout import dismiss_totals, drop_padding, match_columns, wanted_headers
+from incomerisk.study._parquet import read_parquet
+from incomerisk.study._schemas import SCHEMAS, column_schema, metadata
+from incomerisk.study._study import Source
+from incomerisk.study._table_settings import TableSource
+
+_ORDERED_BY = {"series": ("date", "month"), "curve": ("maturity", "maturity")}
+
+
+@dataclass(frozen=True)
+class CheckedTable:
+    frame: pd.DataFrame
+    source: Source
+    excluded: pd.DataFrame
+
+
+def read_table(
+    file: TableFile, options: TableSource, *, exclude: bool
+) -> tuple[CheckedTable | None, list[str]]:
+    """The table, or else its problems. With ``exclude``, invalid rows are listed and left out."""
+    schema = SCHEMAS[file.table]
+    try:
+        grid = _read_grid(file, schema, options)
+        with file.path.open("rb") as stream:
+            sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    except InputError as error:
+        return None, [f"{file.name}: {error}"]
+    except OSError as error:
+        return None, [f"{file.name}: it cannot be opened ({error.strerror}). Close it in other programs."]
+    drop_padding(grid)
+    if not len(grid.rows):
+        return None, [f"{file.name}: there are no rows under the header. Fill it in or remove it."]
+    findings = Findings(file.table, file.name, grid)
+    others = match_columns(schema, options, findings)
+    if not findings.columns or (metadata(schema)["shape"] == "series" and "date" not in findings.columns):
+        return None, findings.problems(exclude=True)
+    dismiss_totals(schema, others, findings)
+    frame = parse_columns(schema, options, findings)
+    _check_rows(frame, schema, findings)
+    shape = metadata(schema)["shape"]
+    if shape == "cells":
+        check_cells(frame, others, findings)
+    elif shape in _ORDERED_BY:
+        _check_unique(frame, *_ORDERED_BY[shape], findings)
+    if exclude and "policy_id" in frame:
+        _exclude_whole_policies(frame, findings)
+    invalid = findings.invalid_rows()
+    if problems := findings.problems(exclude=exclude and not invalid.all()):
+        return None, problems
+    source = Source(file.table, file.name, sha256, len(frame), tuple(grid.notes))
+    frame.index = pd.Index(grid.rows, name="row")
+    return CheckedTable(
+        _finish(frame[~invalid] if invalid.any() else frame, schema), source, findings.excluded()
+    ), []
+
+
+def _read_grid(file: TableFile, schema: DataFrameSchema, options: TableSource) -> Grid:
+    """The format is told by the first bytes, since a file's ending is often wrong."""
+    _limits.refuse_above(_limits.FILE_BYTES, file.path.stat().st_size, "bytes")
+    with file.path.open("rb") as stream:
+        start = stream.read(4)
+    wanted = wanted_headers(schema, options)
+    if start == b"PK\x03\x04":
+        from incomerisk.study._workbook import read_workbook  # openpyxl is slow to import
+
+        required = sum(column.required for column in schema.columns.values())
+        return read_workbook(file.path, file.table, options, wanted, required)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
+    if options.sheet is not None:
+        raise InputError(f"it is not a workbook. Remove tables.{file.table}.sheet.")
+    return read_parquet(file.path) if start == b"PAR1" else read_csv(file.path, file.table, options, wanted)
+
+
+def _check_rows(frame: pd.DataFrame, schema: DataFrameSchema, findings: Findings) -> None:
+    for name in findings.columns:
+        column = column_schema(schema, name)
+        if not column.nullable:
+            findings.invalid(name, frame[name].isna().to_numpy(), "a value is required", "Fill it in.")
+        for check in column.checks:
+            findings.invalid(name, _failures(check, frame[name]), str(check.error), str(check.description))
+    for check in schema.checks:
+        if check.title in frame:
+            findings.breach(check.title, _failures(check, frame), str(check.error), str(check.description))
+
+
+def _failures(check: Check, values: pd.DataFrame | pd.Series) -> Mask:
+    passed = check(values).check_output
+    return ~np.asarray(passed.reindex(values.index, fill_value=True), dtype=bool)
+
+
+def _check_unique(frame: pd.DataFrame, column: str, noun: str, findings: Findings) -> None:
+    if column in frame:
+        repeated = frame[column].mask(findings.unusable(column)).duplicated(keep=False).to_numpy()
+        reason = f"the same {noun} is on more than one row"
+        findings.breach(column, repeated, reason, f"Keep one row per {noun}.", excludable=False)
+
+
+def _exclude_whole_policies(frame: pd.DataFrame, findings: Findings) -> None:
+    """Half of a policy for two lives would be priced as a policy for one."""
+    invalid = findings.invalid_rows()
+    if invalid.any():
+        ids = frame["policy_id"]
+        partners = ids.isin(ids[invalid].dropna()).to_numpy() & ~invalid
+        findings.breach("policy_id", partners, "the policy's other row is invalid", "Correct that row.")
+
+
+def _finish(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
+    for name in frame.columns:
+        column = column_schema(schema, name)
+        kind = metadata(column)["kind"]
+        if kind == "whole":
+            frame[name] = frame[name].astype("int64")
+        elif kind == "label":
+            frame[name] = frame[name].cat.remove_unused_categories()
+        elif kind == "choice" and str(column.dtype) != "category":
+            frame[name] = frame[name].astype("str")
+    shape = metadata(schema)["shape"]
+    return frame.sort_values(_ORDERED_BY[shape][0]) if shape in _ORDERED_BY else frame
