@@ -99,6 +99,5 @@ def _check_years(cells: pd.DataFrame, findings: Findings, *, by_cell: bool) -> N
         if holes:
             more = f"; and {len(holes) - EXAMPLES_PER_KIND} more" if len(holes) > EXAMPLES_PER_KIND else ""
             zero = "" if findings.table == "unemployment" else ", with zeros if nobody was exposed"
-            findings.problem(
-                f"there is a gap in the years: {'; '.join(holes[:EXAMPLES_PER_KIND])}{more}. Add the missing rows{zero}."
-            )
+            shown = "; ".join(holes[:EXAMPLES_PER_KIND])
+            findings.problem(f"there is a gap in the years: {shown}{more}. Add the missing rows{zero}.")

@@ -25,7 +25,10 @@ def read_utf8(path: Path, encoding: str | None, table: str) -> tuple[bytes, bool
     """The file's text with Unix line ends, and whether its code page had to be assumed."""
     data = _read_bytes(path)
     assumed = False
-    known = _marked_encoding(data) or encoding
+    known = _marked_encoding(data)
+    # Accented text in a code page is all but never valid UTF-8, so one study can have files of both kinds.
+    if encoding and not known and (data.isascii() or not _is_utf8(data)):
+        known = encoding
     if known:
         try:
             data = data.decode(known).encode()

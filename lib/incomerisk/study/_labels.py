@@ -30,8 +30,8 @@ def parse_choice(
     for code, meaning in codes.items():
         if name_key(meaning) not in places:
             findings.problem(
-                f"{findings.setting('codes')}.{name} turns {quoted(code)} into {quoted(meaning)}, which is not "
-                f"one of {', '.join(choices)}. Write each line as `code in the file: standard value`."
+                f"{findings.setting('codes')}.{name} turns {quoted(code)} into {quoted(meaning)}, which "
+                f"is not one of {', '.join(choices)}. Write each line as `code in the file: standard value`."
             )
     texts, rows = _recoded(name, codes, findings)
     found = np.array([places.get(text.casefold().replace(" ", ""), -1) for text in texts], dtype=np.int8)

@@ -56,8 +56,8 @@ def match_columns(schema: DataFrameSchema, options: TableSource, findings: Findi
     for name in options.columns:
         if name not in standard and not is_series:
             findings.problem(
-                f"{findings.setting('columns')} has {quoted(name)}, which is not one of {', '.join(standard)}. "
-                "Write each line as `standard name: header in the file`."
+                f"{findings.setting('columns')} has {quoted(name)}, which is not one of "
+                f"{', '.join(standard)}. Write each line as `standard name: header in the file`."
             )
     names = dict.fromkeys([*options.columns, *standard]) if is_series else dict.fromkeys(standard)
     found, missing = {}, []
@@ -76,9 +76,10 @@ def match_columns(schema: DataFrameSchema, options: TableSource, findings: Findi
             missing.append(name)
     if missing:
         _report_missing(missing, others, options, findings)
+    _note_near_names(others, [name for name in standard if name not in found], findings)
     if is_series:
-        _add_series(found, others, findings)
-        others = []
+        _add_series(found, [cells for cells in others if not _is_remarks(cells)], findings)
+        others = [cells for cells in others if _is_remarks(cells)]
     else:
         found = {name: found[name] for name in standard if name in found}
     findings.columns = found
@@ -87,7 +88,9 @@ def match_columns(schema: DataFrameSchema, options: TableSource, findings: Findi
         may_be_empty = column.nullable or "empty" in metadata(column)
         if name in found and not column.required and not may_be_empty and found[name].is_empty().all():
             findings.note(f"Ignored the empty column {quoted(found.pop(name).header)}.")
-    _note_ignored(others, [name for name in standard if name not in found], findings)
+    if others:
+        headers = [cells.header for cells in others]
+        findings.note(f"Ignored {counted(len(headers), 'column')}: {listed(headers)}.")
     _check_unnamed(findings, is_series=is_series)
     return others
 
@@ -154,13 +157,17 @@ def _add_series(found: dict[str, Cells], others: list[Cells], findings: Findings
         findings.problem("there are no values beside the dates. Add one column per series.")
 
 
-def _note_ignored(others: list[Cells], absent: list[str], findings: Findings) -> None:
-    if others:
-        findings.note(
-            f"Ignored {counted(len(others), 'column')}: {listed([cells.header for cells in others])}."
-        )
+def _is_remarks(cells: Cells) -> bool:
+    """Words only: no cell begins like a number, or like a spreadsheet's error in place of one."""
+    is_value = np.asarray(pc.match_substring_regex(cells.text, r"^(EUR|USD|GBP|CHF)?\PL*[0-9#]"))
+    return not is_value.any() and not cells.is_empty().all()
+
+
+def _note_near_names(others: list[Cells], absent: list[str], findings: Findings) -> None:
+    headers = [cells.header for cells in others]
     for name in absent:
-        if near := nearest(name, [cells.header for cells in others], cutoff=0.8):
+        longer = (header for header in headers if name_key(header).startswith(name_key(name)))
+        if near := nearest(name, headers, cutoff=0.8) or next(longer, None):
             findings.note(f"If {quoted(near)} is {name}, say so in {findings.setting('columns')}.")
 
 

@@ -65,8 +65,9 @@ def parse_numbers(
 
 
 def _proved_marks(reading: _Readings, findings: Findings) -> set[str]:
-    in_use = np.zeros(len(reading.point), dtype=bool)
-    in_use[reading.codes[~findings.dismissed()]] = True
+    in_use = np.full(len(reading.point), not findings.dismissed().any())
+    if not in_use.all():
+        in_use[reading.codes[~findings.dismissed()]] = True
     return {mark for mark in ("point", "comma") if (reading.proves(mark) & in_use).any()}
 
 
@@ -112,8 +113,8 @@ def _distinct(cells: Cells) -> tuple[pa.Array, NDArray[np.int32], Mask]:
     stored = cells.stored_as_number
     if stored is None or stored.all() or not stored.any():
         return texts, codes, np.full(len(texts), stored is not None and stored.all())
-    pairs, codes = np.unique(2 * codes + stored, return_inverse=True)
-    return texts.take(pairs // 2), codes.astype(np.int32), pairs % 2 == 1
+    pairs, places = np.unique(2 * codes + stored, return_inverse=True)
+    return texts.take(pairs // 2), places.astype(np.int32), pairs % 2 == 1
 
 
 def _undecorated(texts: pa.Array) -> pa.Array:

@@ -1,4 +1,4 @@
-"""Every table, described once. Parsing, the checks on each row and the manual all follow from this.
+"""Every table, described once. Parsing and the checks on each row follow from this.
 
 A column's metadata has its ``kind`` (how its text is parsed) and an ``example``. A check's ``error`` is
 the fault and its ``description`` the remedy; a check on whole rows has as ``title`` the column it blames.
@@ -7,9 +7,10 @@ the fault and its ``description`` the remedy; a check on whole rows has as ``tit
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pandera.pandas import Check, Column, DataFrameSchema
+
+from incomerisk.study._repeats import occurs_more_than
 
 _DTYPES = {
     "whole": "int64",
@@ -83,13 +84,6 @@ def _age_at_onset_is_impossible(rows: pd.DataFrame) -> "pd.Series[bool]":
     return pd.Series((age < YOUNGEST_AT_ONSET) | (age > OLDEST_AT_ONSET), index=rows.index)
 
 
-def _occurs_more_than(times: int, column: str) -> Callable[[pd.DataFrame], "pd.Series[bool]"]:
-    def is_wrong(rows: pd.DataFrame) -> "pd.Series[bool]":
-        return pd.Series(occurrences(rows[column]) > times, index=rows.index)
-
-    return is_wrong
-
-
 _NOT_NEGATIVE = Check.ge(0, error="the value is negative", description="Give zero or more.")
 _UNEMPLOYMENT = _between(0, 1, "Write 4.5% as 0.045.")
 _RETURN = Check.ge(
@@ -106,7 +100,7 @@ _ONE_ROW_PER_CLAIM = _refuse(
     "claim_id",
     "claim_id is on more than one row",
     "Keep one row per claim.",
-    _occurs_more_than(1, "claim_id"),
+    lambda rows: occurs_more_than(1, rows["claim_id"]),
 )
 
 _CELL = {
@@ -249,7 +243,7 @@ _TABLES = (
                 "policy_id",
                 "policy_id is on more than two rows",
                 "Keep one row per life, for at most two lives.",
-                _occurs_more_than(2, "policy_id"),
+                lambda rows: occurs_more_than(2, rows["policy_id"]),
             ),
         ],
         name="policies",
@@ -299,11 +293,3 @@ def metadata(described: Column | DataFrameSchema) -> dict[str, Any]:
 def column_schema(schema: DataFrameSchema, name: str) -> Column:
     column: Column = schema.columns[name if name in schema.columns else SERIES]
     return column
-
-
-def occurrences(values: "pd.Series[Any]") -> Any:
-    """For each row, the number of rows with its value; zero where it has none."""
-    codes = pd.factorize(values)[0] + 1
-    counts = np.bincount(codes)
-    counts[0] = 0
-    return counts[codes]

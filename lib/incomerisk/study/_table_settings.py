@@ -23,7 +23,7 @@ class Reading(Section):
     """The decimal mark. Default: the one that the numbers prove."""
     date_order: Literal["dmy", "mdy"] | None = None
     """Whether 03/04/2020 has the day or the month first. Default: the order that the dates prove."""
-    two_digit_years_from: int | None = Field(None, ge=1800, le=2200)
+    two_digit_years_from: int | None = Field(default=None, ge=1800, le=2200)
     """The first of the hundred years in which a two-digit year lies, such as 1940."""
 
     @field_validator("encoding")
@@ -53,7 +53,7 @@ class Reading(Section):
 
 
 class TableSource(Reading):
-    file: str | None = Field(None, min_length=1)
+    file: str | None = Field(default=None, min_length=1)
     """The file, relative to the study folder. Default: the one named after the table."""
     sheet: str | None = None
     """The sheet of a workbook. Default: the one that has the table's columns."""

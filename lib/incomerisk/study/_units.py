@@ -94,8 +94,8 @@ def _question_returns(name: str, values: np.ndarray, months: int, findings: Find
 
 def _ask(name: str, rows: Mask, reason: str, findings: Findings, first_remedy: str = "") -> None:
     remedy = (
-        f"{first_remedy}If 4.5 means 4.5%, list the column in {findings.setting('percent')}; if it means 450%, "
-        f"in {findings.setting('fractions')}. `all` stands for every column."
+        f"{first_remedy}If 4.5 means 4.5%, list the column in {findings.setting('percent')}; "
+        f"if it means 450%, in {findings.setting('fractions')}. `all` stands for every column."
     )
     findings.undecided(name, rows, reason, remedy)
 
