@@ -1,2 +1,2 @@
 class InputError(ValueError):
-    """The data or settings cannot be used. The message names the cause and, where there is one, the remedy."""
+    """The data or settings cannot be used. The message names the cause, and the remedy if there is one."""

@@ -19,6 +19,15 @@ class Entry:
     uses: tuple[str, ...] = ()
     """Chapters whose results it reads where they ran."""
 
+    @property
+    def implementation(self) -> str:
+        """The module and class, imported only by the kernel that runs the chapter."""
+        return f"_ch{self.number}.chapter:Chapter{self.number}"
+
+    @property
+    def link(self) -> str:
+        return f"[{self.number} {self.title}]({self.stem}.ipynb)"
+
 
 def _any_of(*tables: str) -> Callable[[Study], str | None]:
     wanted = "the table " + " or ".join(f"`{table}`" for table in tables)
@@ -31,7 +40,9 @@ def _all_of(*conditions: Callable[[Study], str | None]) -> Callable[[Study], str
 
 def _overall_rate(study: Study) -> str | None:
     """Group rates are hedged as the overall rate plus a shift."""
-    if "unemployment" in study.tables and "unemployment" not in study.tables.get("indicators", ["unemployment"]):
+    if "unemployment" in study.tables and "unemployment" not in study.tables.get(
+        "indicators", ["unemployment"]
+    ):
         return "a column `unemployment`, the overall rate, in the table `indicators`"
     return None
 

@@ -1,0 +1,63 @@
+"""The loss simulation and reserves of Schneider et al. (2025), section 3.4 and Appendix C.
+
+Each cell's response is drawn from a normal distribution about its fitted value, independently, on a given
+path of the economy. The reserve of an approach that expects the loss M is
+``M + TVaR(L - M | L > M)`` at the level ``1 - 2(1 - level)``.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from incomerisk._random import stream
+from incomerisk._types import Floats
+from incomerisk.experience import Economy
+from incomerisk.hedging._hedge import Flow
+from incomerisk.hedging._tail import Estimate, mean_of_largest
+
+_BLOCK = 2**15
+"""Normals drawn at a time: few enough to stay in the processor's cache."""
+
+
+def simulate_losses(
+    flows: Sequence[Flow],
+    spreads: Mapping[str, float],
+    economy: Economy,
+    year: int,
+    *,
+    opening_loss: float = 0.0,
+    cost: float = 1.0,
+    draws: int = 10_000,
+    seed: int = 1,
+) -> Floats:
+    """Draws of ``opening_loss + cost * (inceptions - recoveries)`` in ``year``.
+
+    ``spreads`` gives the standard deviation of the response of each kind of flow.
+    """
+    losses = np.full(draws, float(opening_loss))
+    for flow in flows:
+        random, spread = stream(seed, "published simulation", flow.kind, year), spreads[flow.kind]
+        amounts = cost * flow.sign * flow.expected
+        fitted = flow.model.ratio(flow.cells(year), economy)
+        is_log = flow.model.response == "log"
+        if not is_log:
+            losses += amounts @ fitted
+        loadings = amounts * (fitted if is_log else spread)
+        rows = max(1, _BLOCK // len(amounts))
+        buffer = np.empty((rows, len(amounts)))
+        for start in range(0, draws, rows):
+            block = random.standard_normal(out=buffer[: min(rows, draws - start)])
+            if is_log:
+                block *= spread
+                np.exp(block, out=block)
+            losses[start : start + rows] += block @ loadings
+    return losses
+
+
+def published_reserve(losses: Floats, expected_loss: float, level: float) -> Estimate:
+    """The paper's reserve. Where no draw exceeds the expected loss, it is that loss."""
+    exceeding = int((losses > expected_loss).sum())
+    if not exceeding:
+        return Estimate(expected_loss, 0.0)
+    # The worst of the excesses are the worst of the losses, so the expected loss cancels.
+    return mean_of_largest(losses, round(exceeding * 2 * (1 - level), 9))

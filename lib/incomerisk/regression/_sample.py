@@ -1,0 +1,86 @@
+"""The rows on which models are fitted and compared."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from incomerisk._errors import InputError
+from incomerisk._types import Floats
+from incomerisk.experience import Economy
+from incomerisk.regression._terms import (
+    INTERCEPT,
+    TREND,
+    YEAR_EFFECTS,
+    Response,
+    Term,
+    economic_terms,
+    term_values,
+)
+
+NO_CLAIMS = "no claims, so log(A/E) is undefined"
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Cells that have every term. BICs compare only within one sample."""
+
+    cells: pd.DataFrame
+    """With ``weight``, the cell's share of its year's exposure."""
+    values: pd.DataFrame
+    """The value of each term in each cell, the trend included."""
+    terms: dict[str, Term]
+    dropped: pd.DataFrame
+    """Cells left out, each with its ``reason``."""
+
+    def response(self, response: Response) -> Floats:
+        ratio: Floats = (self.cells["actual"] / self.cells["expected"]).to_numpy(float)
+        if response == "log" and (ratio <= 0).any():
+            raise InputError("A log model cannot use cells without claims. Use the response ratio.")
+        return np.log(ratio) if response == "log" else ratio
+
+    def design(self, terms: Sequence[str]) -> pd.DataFrame:
+        design = self.values[[name for name in terms if name != YEAR_EFFECTS]].copy()
+        design.insert(0, INTERCEPT, 1.0)
+        if YEAR_EFFECTS in terms:
+            effects = pd.get_dummies(
+                self.cells["year"], prefix="year", prefix_sep=" ", drop_first=True, dtype=float
+            )
+            design = pd.concat([design, effects], axis=1)
+        return design
+
+
+def regression_sample(
+    cells: pd.DataFrame, economy: Economy, *, terms: Sequence[str] | None = None, keep_zeros: bool = False
+) -> Sample:
+    """Join cells to the economy, and set aside those that some candidate could not use.
+
+    ``terms`` defaults to every form of every indicator. Cells without claims have no log(A/E), and stay
+    only with ``keep_zeros``, as the ratio and count models allow.
+    """
+    known = economic_terms(economy)
+    wanted = known if terms is None else {name: known[name] for name in terms if name in known}
+    cells = cells.reset_index(drop=True)
+    values = term_values(cells, economy, [*wanted, TREND])
+    reason = pd.Series("", index=cells.index, dtype=object)
+    for name in reversed(wanted):
+        reason[values[name].isna()] = f"no value of {name}"
+    if not keep_zeros:
+        reason[cells["actual"] <= 0] = NO_CLAIMS
+    reason[cells["expected"] <= 0] = "no expected claims"
+    reason[cells["exposure"] <= 0] = "no exposure"
+    used = reason == ""
+    if used.sum() < 3:
+        causes = "; ".join(f"{count} with {cause}" for cause, count in reason[~used].value_counts().items())
+        raise InputError(
+            f"Only {used.sum()} of {len(cells)} cells can enter the regression ({causes or 'it needs 3'}). "
+            "Extend the data, or name the indicators that cover the claim years in regression.indicators."
+        )
+    weight = cells["exposure"] / cells.groupby("year")["exposure"].transform("sum")
+    return Sample(
+        cells.assign(weight=weight)[used].reset_index(drop=True),
+        values[used].reset_index(drop=True),
+        wanted,
+        cells.assign(reason=reason)[~used].reset_index(drop=True),
+    )

@@ -1,0 +1,434 @@
+"""Chapter 02: the search for a model of A/E, and how well the chosen one holds."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from incomerisk.experience._economy import UNEMPLOYMENT
+from incomerisk.hedging._hedge import Kind
+from incomerisk.regression import search_models
+from incomerisk.regression._candidates import correlations
+from incomerisk.regression._terms import TREND, joined
+from incomerisk.report import _figures as look
+from incomerisk.report._ch02.published import Published
+from incomerisk.report._ch02.words import FAMILY_WORDS, RESPONSE_WORDS, effect, formula, reading, terms_words
+from incomerisk.report._chapter import section
+from incomerisk.report._checks import Check, identity
+from incomerisk.report._claims_inputs import PUBLISHED, ClaimsChapter
+from incomerisk.report._examples import regression_example
+from incomerisk.report._figures import Axes
+from incomerisk.report._inputs import SINGULAR
+from incomerisk.report._tables import SIG, TEXT, WHOLE, WORDS, YEAR
+from incomerisk.report._text import capital, count, listed, literal, moved, number, percent, whole
+
+SIGNIFICANCE = 0.05
+DIAGNOSTIC_LEVEL = 0.01
+_RANKING = {"terms": ("Terms", WORDS), "bic": ("BIC", ",.2f")}
+
+
+def _stars(p: float) -> str:
+    return r"\*" * sum(p < bound for bound in (0.05, 0.01, 0.001))
+
+
+class Chapter02(ClaimsChapter):
+    number = "02"
+
+    @cached_property
+    def published(self) -> dict[Kind, Published]:
+        return {
+            kind: Published(kind, cells, self.economy, self.settings.regression)
+            for kind, cells in self.cells.items()
+        }
+
+    def _coefficients(self, kind: Kind) -> pd.DataFrame:
+        rows = self.published[kind].fit.coefficients.assign(method=PUBLISHED)
+        return rows[["method", "term", "estimate", "se", "t", "p"]]
+
+    def hand_on(self) -> None:
+        chosen = []
+        for kind, analysis in self.published.items():
+            fit = analysis.fit
+            chosen.append(
+                (
+                    PUBLISHED,
+                    kind,
+                    fit.model.response,
+                    joined(fit.model.terms),
+                    len(fit.cells),
+                    fit.r2,
+                    fit.response_sd,
+                )
+            )
+            self.page.store(f"{SINGULAR[kind]}_coefficients", self._coefficients(kind))
+        columns = ["method", "kind", "response", "terms", "n", "r2", "response_sd"]
+        self.page.store("chosen_models", pd.DataFrame(chosen, columns=columns))
+
+    def key_figures(self) -> dict[str, float]:
+        figures = {}
+        for kind, analysis in self.published.items():
+            figures[f"BIC of the {SINGULAR[kind]} model"] = analysis.fit.bic
+            figures[f"R² of the {SINGULAR[kind]} model"] = analysis.fit.r2
+        return figures
+
+    def findings(self) -> list[str]:
+        sentences = []
+        for kind, analysis in self.published.items():
+            model, sample = analysis.fit.model, analysis.sample
+            subject = "The study pins" if analysis.pinned else "The published search chooses"
+            sentence = (
+                f"{subject} {RESPONSE_WORDS[model.response]} on {terms_words(model.terms, sample.terms)} for"
+                f" {kind}"
+            )
+            for name, when in ((UNEMPLOYMENT, ""), (f"{UNEMPLOYMENT}_lag", " a year later")):
+                if name in model.terms:
+                    change = moved(effect(model, name, sample), "more", "fewer")
+                    sentence += f": one point more unemployment goes with {change} {kind}{when}"
+            sentences.append(sentence + ".")
+        return sentences
+
+    @section
+    def example(self) -> None:
+        self.page.say(regression_example())
+
+    @section
+    def samples(self) -> None:
+        for kind in SINGULAR:
+            if kind not in self.published:
+                self.page.leave_out(f"The model of {kind} needs the table `{kind}`.")
+        for kind, analysis in self.published.items():
+            used, dropped = analysis.sample.cells, analysis.sample.dropped
+            causes = listed(
+                f"{whole(n)} with {literal(cause)}" for cause, n in dropped["reason"].value_counts().items()
+            )
+            self.page.say(
+                f"The {SINGULAR[kind]} sample has {count(len(used), 'cell')} in"
+                f" {count(used['year'].nunique(), 'year')}.",
+                f"Dropped: {causes}." if len(dropped) else "No cell was dropped.",
+            )
+            if len(dropped):
+                self.page.table(
+                    f"{SINGULAR[kind]}_dropped_cells",
+                    dropped,
+                    f"Cells of {kind} that the least-squares models do not use.",
+                    {
+                        "year": ("Year", YEAR),
+                        "sex": ("Sex", TEXT),
+                        "age_group": ("Age", TEXT),
+                        "exposure": ("Exposure", WHOLE),
+                        "actual": ("Actual", WHOLE),
+                        "reason": ("Reason", TEXT),
+                    },
+                    show=None if len(dropped) <= 15 else dropped.head(15),
+                )
+                if len(dropped) > 15:
+                    self.page.say("The table shows the first 15; its file holds them all.")
+        unsigned = [literal(name) for name in self.economy.names if not self.economy.is_positive(name)]
+        if unsigned:
+            self.page.say(
+                f"No relative change is formed for {listed(unsigned)}: it needs a series that stays above"
+                " zero."
+            )
+
+    @section
+    def screen(self) -> None:
+        searched = {kind: analysis for kind, analysis in self.published.items() if analysis.search}
+        if not searched:
+            self.page.say("The study pins its models, and a pinned model skips the screen.")
+            return
+        threshold, second = (
+            self.settings.regression.correlation_threshold,
+            self.settings.regression.sensitivity_threshold,
+        )
+        kind, analysis = next(iter(searched.items()))
+        matrix = correlations(analysis.sample)
+        if len(matrix) > 1:
+            self.page.figure(
+                partial(_draw_correlations, matrix),
+                f"Correlations between the economic terms, over the cells of {kind}. Terms of different"
+                f" indicators cannot share a model if theirs is {threshold:g} or more in size.",
+                height=min(1.6 + 0.28 * len(matrix), 7),
+            )
+        rows = []
+        for kind, analysis in searched.items():
+            self.page.store(
+                f"{SINGULAR[kind]}_correlations",
+                correlations(analysis.sample).reset_index(names="term", allow_duplicates=True),
+            )
+            for search in (analysis.search, search_models(analysis.sample, threshold=second)):
+                assert search is not None
+                usable = search.ranking[search.ranking["projectable"]]
+                rows.append(
+                    usable.iloc[0].to_dict()
+                    | {
+                        "kind": kind,
+                        "threshold": search.threshold,
+                        "models": len(usable),
+                    }
+                )
+        table = pd.DataFrame(rows)
+        changed = [
+            kind
+            for kind, part in table.groupby("kind")
+            if len(part.drop_duplicates(["response", "terms"])) > 1
+        ]
+        self.page.table(
+            "threshold_sensitivity",
+            table[["kind", "threshold", "models", "response", "terms", "bic"]],
+            f"The best model that can be projected, at each threshold. At {second:g} the choice "
+            + (f"changes for {listed(changed)}." if changed else "is the same."),
+            {
+                "kind": ("Table", TEXT),
+                "threshold": ("Threshold", "g"),
+                "models": ("Models", WHOLE),
+                "response": ("Response", TEXT),
+            }
+            | _RANKING,
+            show=table.assign(terms=table["term_list"].map(formula)),
+        )
+
+    @section
+    def ranking(self) -> None:
+        for kind, analysis in self.published.items():
+            ranking = analysis.ranking
+            usable = ranking[ranking["projectable"]]
+            shown = pd.concat([ranking[~ranking["projectable"]].head(2), usable.head(8)]).sort_index()
+            caption = f"The pinned model of {kind}. No search was made."
+            if analysis.search:
+                caption = (
+                    f"The best of {count(len(ranking), 'model')} of {kind}: up to eight that can be projected"
+                    f" and two with year effects. Another {whole(analysis.search.skipped)} could not be"
+                    " estimated and were skipped."
+                )
+            self.page.table(
+                f"{SINGULAR[kind]}_models",
+                ranking.drop(columns="term_list"),
+                caption,
+                {
+                    "rank": ("Rank", WHOLE),
+                    "response": ("Response", TEXT),
+                    **_RANKING,
+                    "gap": ("Gap", "+.2f"),
+                    "chosen": ("Chosen", WORDS),
+                },
+                show=shown.assign(
+                    terms=shown["term_list"].map(formula),
+                    chosen=shown["chosen"].map({True: "yes", False: ""}),
+                ),
+            )
+            if analysis.search:
+                rivals = int((usable["gap"] < 2).sum()) - 1
+                self.page.say(
+                    (
+                        ""
+                        if ranking["projectable"].iloc[0]
+                        else (
+                            "A model with year effects has the lowest BIC: the years differ in ways that the"
+                            " indicators do not capture. It cannot be projected, so the best model that can"
+                            " is carried forward."
+                        )
+                    ),
+                    (
+                        f"The data cannot tell the chosen model from {count(rivals, 'other')} within 2 of its"
+                        " BIC."
+                        if rivals
+                        else "No other model that can be projected is within 2 of the chosen model's BIC."
+                    ),
+                )
+
+    @section
+    def chosen_models(self) -> None:
+        for kind, analysis in self.published.items():
+            fit, rows = analysis.fit, analysis.fit.coefficients
+            body = rows.assign(term=rows["term"].map(literal), stars=rows["p"].map(_stars))
+            foot = pd.DataFrame(
+                {
+                    "term": ["$N$", "$R^2$", "$F$"],
+                    "estimate": [whole(len(fit.cells)), number(fit.r2, ".3f"), fit.f],
+                }
+            )
+            self.page.table(
+                f"{SINGULAR[kind]}_coefficients",
+                self._coefficients(kind),
+                f"The `published` model of {kind}, with response {RESPONSE_WORDS[fit.model.response]}. One,"
+                " two and three stars mark p below 0.05, 0.01 and 0.001, if cells are independent.",
+                {
+                    "term": ("Coefficient", WORDS),
+                    "estimate": ("Estimate", SIG),
+                    "stars": ("Stars", WORDS),
+                    "se": ("Standard error", SIG),
+                    "t": ("$t$", ".3f"),
+                },
+                show=pd.concat([body, foot.assign(se="", t="", stars="")]),
+            )
+            self.page.bullets(
+                [
+                    reading(fit.model, name, analysis.sample, kind)
+                    + ("" if p < SIGNIFICANCE else " This is not significant at 5%.")
+                    for name, p in zip(fit.model.terms, rows["p"].iloc[1:], strict=True)
+                ]
+            )
+            if set(fit.model.terms) <= {TREND}:
+                self.page.say(
+                    f"No economic term enters this model, so it leaves no economic risk in {kind} to hedge."
+                )
+
+    @section
+    def residuals(self) -> None:
+        for kind, analysis in self.published.items():
+            self.page.figure(
+                partial(_draw_residuals, analysis.fit.cells),
+                f"Studentised residuals of the {SINGULAR[kind]} model. If the model holds, they form a level"
+                " band against the fit and the year, follow the line of normal quantiles, and no cell has a"
+                " Cook's distance near one.",
+                panels=4,
+                height=2.4,
+            )
+        tests = pd.concat(
+            [analysis.diagnostics.assign(kind=kind) for kind, analysis in self.published.items()]
+        )
+        tests["verdict"] = np.select(
+            [tests["p"].isna(), tests["p"] < DIAGNOSTIC_LEVEL], ["too few cells", "rejected"], "not rejected"
+        )
+        self.page.table(
+            "diagnostics",
+            tests,
+            "Tests of the least-squares assumptions, at the 1% level.",
+            {
+                "kind": ("Table", TEXT),
+                "assumption": ("Assumption", WORDS),
+                "test": ("Test", WORDS),
+                "p": ("p", "p"),
+                "verdict": ("Verdict", WORDS),
+            },
+        )
+
+    @section
+    def count_models(self) -> None:
+        for kind, analysis in self.published.items():
+            ranking = analysis.count_ranking.assign(rank=lambda frame: frame.index + 1)
+            shown = ranking.groupby("family").head(3)
+            self.page.table(
+                f"{SINGULAR[kind]}_count_models",
+                ranking.drop(columns="term_list"),
+                f"Count models of {kind}: the best of each family, on {count(ranking['n'].iloc[0], 'cell')}.",
+                {
+                    "rank": ("Rank", WHOLE),
+                    "family": ("Family", WORDS),
+                    **_RANKING,
+                    "alpha": (r"$\kappa$", ".5f"),
+                },
+                show=shown.assign(
+                    family=shown["family"].map(FAMILY_WORDS), terms=shown["term_list"].map(formula)
+                ),
+            )
+            fits = {fit.family: fit for fit in analysis.count_fits}
+            rows = pd.concat([fit.coefficients.assign(family=family) for family, fit in fits.items()])
+            self.page.table(
+                f"{SINGULAR[kind]}_count_coefficients",
+                rows,
+                f"Coefficients of each family's best model of {kind}, on the scale of log(A/E).",
+                {
+                    "family": ("Family", WORDS),
+                    "term": ("Term", TEXT),
+                    "estimate": ("Estimate", SIG),
+                    "se": ("Standard error", SIG),
+                },
+                show=rows.assign(family=rows["family"].map(FAMILY_WORDS)),
+            )
+            best = analysis.count_fits[0]
+            same = set(best.model.terms) == set(analysis.fit.model.terms)
+            self.page.say(
+                f"The {FAMILY_WORDS[best.family]} family ranks first for {kind}, with"
+                f" {'the same terms as' if same else 'other terms than'} the least-squares model. The counts"
+                f" vary {number(fits['poisson'].dispersion, ',.2f')} times as much as the best Poisson model"
+                " allows."
+            )
+
+    def measured_checks(self) -> list[Check]:
+        checks = []
+        for kind, analysis in self.published.items():
+            name, tests = capital(kind), analysis.diagnostics
+            rejected = tests["assumption"][tests["p"] < DIAGNOSTIC_LEVEL]
+            lost = analysis.sample.dropped["exposure"].sum() / analysis.cells["exposure"].sum()
+            checks += [
+                Check(
+                    "dropped_cells",
+                    f"{name}: share of exposure in dropped cells",
+                    lost,
+                    "at most",
+                    0.05,
+                    ".1%",
+                    f"The published model of {kind} leaves out {percent(lost)} of the exposure, which may"
+                    " bias it.",
+                ),
+                Check(
+                    "residual_tests",
+                    f"{name}: least-squares assumptions rejected",
+                    len(rejected) if tests["p"].notna().any() else np.nan,
+                    "at most",
+                    0,
+                    WHOLE,
+                    f"The residuals of {kind} contradict {count(len(rejected), 'assumption')} of least"
+                    " squares, so the published standard errors cannot be relied on.",
+                ),
+            ]
+            if analysis.search and analysis.fit.r2 < 1 - 1e-9:
+                gap = analysis.ranking["bic"][analysis.ranking["chosen"]].iloc[0] - analysis.fit.bic
+                title = f"{name}: the search's BIC against statsmodels', gap per cell"
+                checks.append(
+                    identity(
+                        "bic_agrees",
+                        title,
+                        gap,
+                        len(analysis.sample.cells),
+                        f"The BIC search of {kind} is inaccurate.",
+                    )
+                )
+        return checks
+
+
+def _draw_correlations(matrix: pd.DataFrame, axes: Sequence[Axes]) -> None:
+    import seaborn
+
+    labels = [look.short(name) for name in matrix.columns]
+    seaborn.heatmap(
+        matrix.to_numpy()[1:, :-1],
+        mask=np.triu(np.ones(matrix.shape, bool))[1:, :-1],
+        annot=len(matrix) <= 15,
+        fmt=".2f",
+        annot_kws={"size": 7},
+        cmap="RdBu_r",
+        vmin=-1,
+        vmax=1,
+        xticklabels=labels[:-1],
+        yticklabels=labels[1:],
+        cbar_kws={"label": "Pearson correlation"},
+        ax=axes[0],
+    )
+    axes[0].set_xticks(axes[0].get_xticks(), labels[:-1], rotation=35, ha="right")
+    axes[0].tick_params(axis="y", rotation=0)
+    axes[0].grid(visible=False)
+
+
+def _draw_residuals(cells: pd.DataFrame, axes: Sequence[Axes]) -> None:
+    residual, label = cells["studentised"], "Studentised residual"
+    quantiles = ndtri((np.arange(len(cells)) + 0.5) / len(cells))
+    panels: list[tuple[Any, Any, str, str]] = [
+        (cells["fitted"], residual, "Fitted response", label),
+        (quantiles, np.sort(residual), "Normal quantile", label),
+        (cells["year"], residual, "Calendar year", label),
+        (cells["weight"], cells["cooks_distance"], "Share of the year's exposure", "Cook's distance"),
+    ]
+    for panel, (across, up, xlabel, ylabel) in zip(axes, panels, strict=True):
+        panel.scatter(across, up, s=10, alpha=0.6, linewidths=0)
+        panel.set(xlabel=xlabel, ylabel=ylabel)
+        look.zero_line(panel)
+    axes[1].axline((0, 0), slope=1, color=look.RED)
+    axes[2].plot(residual.groupby(cells["year"]).mean(), color=look.RED, label="Year's mean")
+    axes[2].legend()
+    look.as_years(axes[2])
+    look.as_percent(axes[3], "x")

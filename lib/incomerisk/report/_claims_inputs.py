@@ -1,0 +1,98 @@
+"""What chapters 02 to 05 read from the study and from the chapters before them."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from incomerisk._errors import InputError
+from incomerisk.experience import Economy, yearly_returns
+from incomerisk.hedging import Flow, average_year, group_shifts
+from incomerisk.hedging._hedge import Kind, tracked_indicators
+from incomerisk.regression import Model
+from incomerisk.regression._terms import term_values
+from incomerisk.report._chapter import Chapter
+from incomerisk.report._inputs import SINGULAR, assets_of, economy_of
+
+PUBLISHED, RECOMMENDED = "published", "recommended"
+
+
+class ClaimsChapter(Chapter):
+    """A chapter that starts from chapter 01's cells."""
+
+    @cached_property
+    def cells(self) -> dict[Kind, pd.DataFrame]:
+        names = {kind: f"{singular}_cells" for kind, singular in SINGULAR.items()}
+        return {kind: self.read("01", name) for kind, name in names.items() if self.has("01", name)}
+
+    @cached_property
+    def economy(self) -> Economy:
+        return economy_of(self.study, list(self.cells.values()))
+
+    @cached_property
+    def last_claim_year(self) -> int:
+        return max(int(cells["year"].max()) for cells in self.cells.values())
+
+    def models(self, method: str) -> dict[Kind, Model]:
+        """The models that chapter 02 chose."""
+        chosen = self.read("02", "chosen_models").set_index(["method", "kind"])["response"]
+        models = {}
+        for kind in self.cells:
+            rows = self.read("02", f"{SINGULAR[kind]}_coefficients")
+            rows = rows[rows["method"] == method]
+            models[kind] = Model(chosen[method, kind], dict(zip(rows["term"], rows["estimate"], strict=True)))
+        return models
+
+
+class HedgingChapter(ClaimsChapter):
+    """A chapter that also has returns and chapter 02's models."""
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        return [
+            Flow(kind, model, average_year(self.cells[kind]))
+            for kind, model in self.models(PUBLISHED).items()
+        ]
+
+    @cached_property
+    def tracked(self) -> list[str]:
+        return tracked_indicators([flow.model for flow in self.flows], self.economy)
+
+    @cached_property
+    def returns(self) -> pd.DataFrame:
+        return yearly_returns(self.study.tables["returns"])[assets_of(self.study)]
+
+    @cached_property
+    def shifts(self) -> pd.DataFrame:
+        return group_shifts(pd.concat(self.cells.values()), self.economy)
+
+    @cached_property
+    def path(self) -> Economy:
+        """The economy of the published simulation: as observed, or under the study's scenario."""
+        return self.economy.with_years(self.settings.simulation.scenario, self.shifts)
+
+    @cached_property
+    def simulation_years(self) -> list[int]:
+        simulation = self.settings.simulation
+        if simulation.years:
+            return list(range(simulation.years[0], simulation.years[1] + 1))
+        if simulation.scenario:
+            return sorted(simulation.scenario)
+        years = [int(year) for year in self.path.yearly.index if self._can_simulate(int(year))]
+        priced = [year for year in years if year in self.returns.dropna().index] or years
+        if not priced:
+            raise InputError("No year has every indicator that the models need. Give a simulation.scenario.")
+        return [year for year in priced if year > self.last_claim_year][:5] or priced[-5:]
+
+    def _can_simulate(self, year: int) -> bool:
+        values = [term_values(flow.cells(year), self.path, flow.model.terms) for flow in self.flows]
+        moves = [self.path.moves(name)[year] for name in self.tracked]
+        return not any(frame.isna().to_numpy().any() for frame in values) and not pd.isna(moves).any()
+
+    @cached_property
+    def betas(self) -> dict[str, pd.Series]:
+        """Chapter 03's published portfolios."""
+        rows = self.read("03", "tracking_weights")
+        rows = rows[rows["method"] == PUBLISHED]
+        return {
+            str(name): part.set_index("asset")["beta"] for name, part in rows.groupby("indicator", sort=False)
+        }

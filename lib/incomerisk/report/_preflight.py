@@ -1,0 +1,74 @@
+"""Settings that are valid in themselves but do not fit the data, found before any kernel starts."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from incomerisk._errors import InputError
+from incomerisk.experience import Economy
+from incomerisk.hedging._hedge import Kind
+from incomerisk.regression._terms import YEAR_EFFECTS, check_terms, economic_terms, nearest
+from incomerisk.report._inputs import SINGULAR, assets_of, economy_of, experience_of
+from incomerisk.study import Study
+
+
+def _economy(study: Study) -> Economy:
+    kinds = [kind for kind in SINGULAR if kind in study.tables]
+    return economy_of(study, [experience_of(study, kind, study.tables[kind]).cells for kind in kinds])
+
+
+def _pinned(study: Study, kind: Kind) -> None:
+    terms = getattr(study.settings.regression, kind).terms
+    try:
+        if YEAR_EFFECTS in terms:
+            raise InputError(
+                "Year effects cannot be projected, so they cannot be pinned. Use year for a trend."
+            )
+        check_terms(terms, _economy(study))
+    except InputError as error:
+        raise InputError(f"regression.{kind}.terms: {error}") from None
+
+
+def _scenario(study: Study) -> None:
+    simulation, names = study.settings.simulation, list(study.tables["indicators"].columns.drop("date"))
+    for year, values in simulation.scenario.items():
+        for name in values:
+            if name not in names:
+                raise InputError(
+                    f"simulation.scenario.{year}: there is no indicator {name!r}.{nearest(name, names)}"
+                )
+            if values[name] <= 0 < study.tables["indicators"][name].min():
+                raise InputError(
+                    f"simulation.scenario.{year}: {name} is {values[name]}, but it must be above zero."
+                )
+    for year, returns in simulation.scenario_returns.items():
+        if "returns" in study.tables and set(returns) != set(assets_of(study)):
+            raise InputError(
+                f"simulation.scenario_returns.{year} must give exactly the assets {assets_of(study)}."
+            )
+
+
+def _steps(study: Study) -> Iterator[Callable[[], object]]:
+    for kind in SINGULAR:
+        if kind in study.tables:
+            yield partial(experience_of, study, kind, study.tables[kind])
+    if "indicators" in study.tables:
+        yield lambda: economic_terms(_economy(study), study.settings.regression.indicators)
+        yield partial(_scenario, study)
+        yield from (
+            partial(_pinned, study, kind) for kind in SINGULAR if getattr(study.settings.regression, kind)
+        )
+    if "returns" in study.tables:
+        yield partial(assets_of, study)
+
+
+def check_settings(study: Study) -> None:
+    """Raise one error that lists every misfit."""
+    problems: list[str] = []
+    for step in _steps(study):
+        try:
+            step()
+        except InputError as error:
+            if not any(str(error).endswith(earlier) for earlier in problems):
+                problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))

@@ -1,0 +1,76 @@
+"""Numbers and users' words as Markdown."""
+
+import math
+import re
+from collections.abc import Iterable
+
+NOT_ESTIMABLE = "not estimable"
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+
+
+def literal(text: object) -> str:
+    """A user's text, escaped so that Markdown, MyST and MathJax show it as written."""
+    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(str(text).split()))
+
+
+def plain(markdown: str) -> str:
+    """Markdown of ours as text for a terminal or a spreadsheet."""
+    pieces = r"\\([!-/:-@\[-`{-~])|\]\([\w.#-]+\)|[\[*`$]"
+    return re.sub(pieces, lambda match: match[1] or "", markdown)
+
+
+def number(value: float, spec: str = "sig") -> str:
+    """Format by a Python ``spec``, or with ``sig`` to four significant digits but no lost whole digit."""
+    if not math.isfinite(value):
+        return NOT_ESTIMABLE
+    if spec == "p":
+        return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if spec == "sig":
+        digits = math.floor(math.log10(abs(value))) if value else 3
+        spec = f",.{max(3 - digits, 0)}f" if digits >= -6 else ".1e"
+    text = format(value, spec)
+    if not re.search("[1-9]", text):
+        text = text.lstrip("+-")
+    return text.replace("-", "−")
+
+
+def percent(value: float, decimals: int = 1) -> str:
+    return number(value, f",.{decimals}%")
+
+
+def level(value: float) -> str:
+    """A setting such as 0.999 or 0.03, with just the digits it has."""
+    return f"{value * 100:.10g}%".replace("-", "−")
+
+
+def whole(value: float) -> str:
+    return number(value, ",.0f")
+
+
+def count(amount: float, noun: str, plural: str | None = None) -> str:
+    return f"{whole(amount)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], last: str = "and") -> str:
+    words = [str(item) for item in items]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def spans(years: Iterable[int]) -> str:
+    """2001, 2002, 2003 and 2007 as "2001–2003 and 2007"."""
+    runs: list[list[int]] = []
+    for year in sorted({int(year) for year in years}):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return listed(str(first) if first == last else f"{first}–{last}" for first, last in runs)
+
+
+def moved(change: float, up: str = "higher", down: str = "lower", decimals: int = 1) -> str:
+    """A relative change in words: "3.4% higher"."""
+    return f"{percent(abs(change), decimals)} {up if change >= 0 else down}"
+
+
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]

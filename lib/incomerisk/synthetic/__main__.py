@@ -1,0 +1,12 @@
+import argparse
+from pathlib import Path
+
+from incomerisk.synthetic._study import SEED, write_study
+
+parser = argparse.ArgumentParser(
+    prog="python -m incomerisk.synthetic", description="Write a synthetic study."
+)
+parser.add_argument("folder", type=Path)
+parser.add_argument("--seed", type=int, default=SEED)
+arguments = parser.parse_args()
+write_study(arguments.folder, arguments.seed)

@@ -1,0 +1,53 @@
+"""A whole synthetic study."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from incomerisk.experience import Economy, yearly_indicators
+from incomerisk.synthetic._claims import generate_cells, generate_unemployment
+from incomerisk.synthetic._economy import generate_world
+
+SEED = 1
+SETTINGS = """\
+title: A synthetic disability income portfolio
+synthetic: true
+tracking:
+  years: [1999, 2016]
+simulation:
+  years: [2017, 2021]
+"""
+
+
+def generate_tables(
+    seed: int = SEED,
+    *,
+    years: tuple[int, int] = (1965, 2021),
+    claim_years: tuple[int, int] = (2004, 2016),
+    signal: float = 0.8,
+    size: float = 1.0,
+    recession: int | None = 2008,
+) -> dict[str, pd.DataFrame]:
+    """The tables of chapters 01 to 05, with the truth that data_synthetic/README.md sets out.
+
+    ``signal`` is how much the markets know of the economy, from 0 to 1; ``size`` scales the exposure.
+    """
+    world = generate_world(seed, years=years, signal=signal, recession=recession)
+    yearly = yearly_indicators(world.indicators)
+    unemployment = generate_unemployment(seed, yearly["unemployment"].loc[claim_years[0] - 1 :])
+    inceptions, recoveries = generate_cells(seed, Economy(yearly, unemployment), claim_years, size)
+    return {
+        "inceptions": inceptions,
+        "recoveries": recoveries,
+        "unemployment": unemployment,
+        "indicators": world.indicators,
+        "returns": world.returns,
+    }
+
+
+def write_study(folder: Path, seed: int = SEED) -> None:
+    """Write the default study, or another draw of it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "study.yml").write_text(SETTINGS, encoding="utf-8", newline="\n")
+    for name, table in generate_tables(seed).items():
+        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d")

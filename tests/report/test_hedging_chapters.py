@@ -1,0 +1,128 @@
+import re
+
+import nbformat
+import numpy as np
+import pytest
+from made_up import run_chapters, study_of
+
+from incomerisk import InputError
+from incomerisk._assets import asset_folder
+from incomerisk.report._catalogue import CATALOGUE, left_out
+from incomerisk.report._front import front_page
+from incomerisk.report._open import chapter_class
+from incomerisk.report._page import read_table
+from incomerisk.synthetic import generate_tables
+
+TABLES = generate_tables(5, years=(1985, 2021))
+PAPER = {"inceptions": {"response": "log", "terms": ["unemployment", "bci_lag", "cci_change", "year"]}}
+
+
+def without(*names):
+    return {name: table for name, table in TABLES.items() if name not in names}
+
+
+def published(folder, number, name):
+    table = read_table(folder, number, name)
+    return table[table["method"] == "published"]
+
+
+@pytest.mark.parametrize("number", CATALOGUE)
+def test_a_notebook_calls_every_section_once(number):
+    notebook = nbformat.read(asset_folder("notebooks") / f"{CATALOGUE[number].stem}.ipynb", 4)
+    calls = re.findall(r"chapter\.(\w+)\(\)", "\n".join(cell.source for cell in notebook.cells))
+    assert sorted(calls) == sorted([*chapter_class(number).sections(), "print_key_figures"])
+
+
+def test_missing_tables_are_named():
+    assert left_out(study_of(without("returns")))["05"] == "the table `returns`"
+    assert "`inceptions` or `recoveries`" in left_out(study_of(without("inceptions", "recoveries")))["03"]
+
+
+STUDIES = {
+    "recoveries alone": (without("inceptions"), {}),
+    "no group rates": (without("unemployment"), {"regression": PAPER}),
+    "no unemployment at all": (
+        without("unemployment") | {"indicators": TABLES["indicators"].drop(columns="unemployment")},
+        {},
+    ),
+    "nothing to hedge": (
+        without("recoveries"),
+        {"regression": {"inceptions": {"response": "ratio", "terms": []}}},
+    ),
+    "thin": (generate_tables(5, size=0.01), {}),
+    "three years": (TABLES, {"filters": {"years": [2014, 2016]}, "tracking": {"assets": ["energy"]}}),
+    "one group": (
+        TABLES | {"inceptions": TABLES["inceptions"].query("sex == 'male' and age_group == '40-44'")},
+        {},
+    ),
+    "data ends with the claims": (generate_tables(5, years=(1985, 2016)), {}),
+    "yearly data": (TABLES | {name: TABLES[name].iloc[::12] for name in ("indicators", "returns")}, {}),
+    "no cash": (TABLES | {"returns": TABLES["returns"].drop(columns="cash")}, {}),
+    "a signed indicator": (
+        TABLES | {"indicators": TABLES["indicators"].assign(bci=TABLES["indicators"]["bci"] - 100)},
+        {"regression": {"inceptions": {"response": "log", "terms": ["bci"]}}},
+    ),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", STUDIES)
+def test_unusual_studies_give_finite_reserves_and_no_failed_check(name, tmp_path):
+    study = study_of(STUDIES[name][0], **STUDIES[name][1])
+    run_chapters(study, tmp_path, "05")
+    assert np.isfinite(read_table(tmp_path, "05", "reserves")[["mean_loss", "reserve", "reserve_se"]]).all(
+        axis=None
+    )
+    assert not re.search(r"\bnan\b|\binf\b|Failed", front_page(tmp_path, study, {}))
+
+
+def test_amounts_scale_with_the_cost_per_claim_and_positions_are_paid_for(tmp_path):
+    for cost in (1, 1000):
+        run_chapters(
+            study_of(TABLES, regression=PAPER, simulation={"cost_per_claim": cost}),
+            tmp_path / str(cost),
+            "05",
+        )
+    for number, name, column in [("04", "hedge", "amount"), ("05", "reserves", "reserve")]:
+        unit, thousand = (
+            read_table(tmp_path / cost, number, name)[column].to_numpy() for cost in ("1", "1000")
+        )
+        assert thousand == pytest.approx(1000 * unit, rel=1e-6)
+    years = published(tmp_path / "1", "04", "hedge").groupby("year")
+    assert years["amount"].sum().tolist() == pytest.approx(years["constant"].first().tolist())
+
+
+def test_a_scenario_moves_the_loss_and_borrows_no_observed_returns(tmp_path):
+    regression = {"inceptions": {"response": "log", "terms": ["unemployment"]}}
+    for rate in (0.04, 0.09):
+        simulation = {"scenario": {2021: {"unemployment": rate}}}
+        run_chapters(
+            study_of(without("recoveries"), regression=regression, simulation=simulation),
+            tmp_path / str(rate),
+            "05",
+        )
+    mild, severe = (
+        published(tmp_path / rate, "05", "reserves").set_index("approach") for rate in ("0.04", "0.09")
+    )
+    slope = published(tmp_path / "0.04", "02", "inception_coefficients")["estimate"][1]
+    assert "economic" not in severe.index
+    assert severe["simulated_mean"].iloc[0] / mild["simulated_mean"].iloc[0] == pytest.approx(
+        np.exp(0.05 * slope)
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"simulation": {"years": [2021, 2023]}, "regression": PAPER}, "2022"),
+        ({"tracking": {"years": [2010, 2016]}}, "Too few years"),
+        ({"tracking": {"assets": ["enrgy"]}}, "Did you mean 'energy'"),
+        (
+            {"regression": {"inceptions": {"response": "log", "terms": ["year_effects"]}}},
+            "cannot be projected",
+        ),
+    ],
+)
+def test_settings_that_do_not_fit_the_data_are_named(settings, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        run_chapters(study_of(TABLES, **settings), tmp_path, "05")
