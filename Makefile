@@ -1,0 +1,42 @@
+# The interpreter that creates .venv: Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+# Named after its inputs, so that .venv is remade when the pins change or the checkout moves.
+INSTALLED := .venv/installed-$(firstword $(shell { pwd; cat requirements.txt pyproject.toml; } | cksum))
+
+.PHONY: book test lint notebooks data lab requirements
+
+book: $(INSTALLED)
+	$(BIN)/python -m incomerisk run
+
+test: lint
+	$(BIN)/python -m pytest --numprocesses 2
+	$(BIN)/python -m pytest --nbval-lax --nbval-current-env --numprocesses 2 --dist loadscope notebooks
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m mypy
+
+notebooks: $(INSTALLED)
+	$(BIN)/python -m incomerisk.pipeline._store_checks notebooks/*.ipynb
+
+data: $(INSTALLED)
+	$(BIN)/python -m incomerisk.synthetic data_synthetic
+
+lab: $(INSTALLED)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
+
+requirements: $(INSTALLED)
+	$(BIN)/uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make requirements" --quiet --output-file requirements.txt
+
+# uv is several times faster than pip, but does not read pip's settings, which a company mirror may need.
+$(INSTALLED):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.txt --editable . \
+		|| $(BIN)/python -m pip install --requirement requirements.txt --editable .
+	touch $@

@@ -1,0 +1,53 @@
+# conda supplies Python. The packages come through pip, at the versions in requirements.txt.
+name: incomerisk
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --constraint requirements.txt
+      - --editable .
+      - docutils
+      - ipykernel
+      - ipython
+      - jupyter-book
+      - jupyter-client
+      - jupyter-core
+      - jupyterlab
+      - matplotlib
+      - myst-nb
+      - nbclient
+      - nbformat
+      - numpy
+      - openpyxl
+      - pandas
+      - pandera
+      - papermill
+      - psutil
+      - pyarrow
+      - pydantic
+      - pyyaml
+      - scipy
+      - seaborn
+      - sphinx
+      - sphinx-book-theme
+      - sphinx-mathjax-offline
+      - statsmodels
+      # For the tests.
+      - hatchling
+      - hypothesis
+      - lifelines
+      - mypy
+      - nbval
+      - packaging
+      - pandas-stubs
+      - playwright
+      - pytest
+      - pytest-xdist
+      - ruff
+      - scipy-stubs
+      - types-docutils
+      - types-psutil
+      - types-pyyaml
+      - uv

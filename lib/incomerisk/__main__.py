@@ -1,0 +1,3 @@
+from incomerisk.pipeline import main
+
+raise SystemExit(main())

@@ -1,0 +1,128 @@
+"""A run appears whole or not at all: it is written in a hidden folder beside its place, then renamed."""
+
+import json
+import os
+import platform
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+import psutil
+
+from incomerisk._errors import InputError
+
+_STAGING_PREFIX = ".incomerisk-unfinished-"
+
+
+@dataclass(frozen=True)
+class Destination:
+    path: Path
+    renumber: bool = False
+    """Whether to add -2, -3, ... if the name is taken, as suits a name that the user did not choose."""
+
+    def candidates(self) -> Iterator[Path]:
+        yield self.path
+        if self.renumber:
+            yield from (self.path.with_name(f"{self.path.name}-{number}") for number in count(2))
+
+
+def choose_destination(out: Path | None, study_folder: Path) -> Destination:
+    """Where the run will go. A folder that holds anything is refused."""
+    if out is None:
+        label = re.sub(r"[^\w-]+", "-", Path(os.path.abspath(study_folder)).name)[:40].strip("-") or "study"
+        return Destination(Path.cwd() / "runs" / f"{label}-{datetime.now():%Y%m%d-%H%M%S}", renumber=True)
+    path = Path(os.path.realpath(out))
+    try:
+        taken = _is_taken(path)
+    except OSError as error:
+        raise InputError(f"--out: {out} cannot be used. {error.strerror}.") from error
+    if taken:
+        raise InputError(f"--out: {out} already exists, and a run overwrites nothing. Name a new folder.")
+    if path == Path.cwd().resolve() or os.path.ismount(path):
+        raise InputError(f"--out: a run cannot take the place of {path}. Name a new folder inside it.")
+    return Destination(path)
+
+
+def _is_taken(path: Path) -> bool:
+    return path.exists() and (not path.is_dir() or any(path.iterdir()))
+
+
+class Staging:
+    """The hidden folder of a run in progress. It ends in `publish`, `keep_as_failed` or `discard`."""
+
+    def __init__(self, destination: Destination) -> None:
+        self._destination = destination
+        self._token = secrets.token_hex(4)
+        self.folder = destination.path.parent / f"{_STAGING_PREFIX}{self._token}"
+        self.snapshot = self.folder / ".study"
+        self.scratch = self.folder / ".scratch"
+
+    def create(self) -> None:
+        parent = self.folder.parent
+        try:
+            self.folder.mkdir(parents=True)
+        except OSError as error:
+            raise InputError(
+                f"No run can be written in {parent}. {error.strerror}. Choose another place with --out."
+            ) from error
+        self.scratch.mkdir(mode=0o700)
+        owner = {"host": platform.node(), "pid": os.getpid()}
+        _owner_file(self.folder).write_text(json.dumps(owner), encoding="utf-8")
+        for other in parent.glob(f"{_STAGING_PREFIX}*"):
+            if _is_abandoned(other):
+                shutil.rmtree(other, ignore_errors=True)
+
+    def remove_working_files(self) -> None:
+        """The snapshot holds personal data, so failing to remove it is an error."""
+        for folder in (self.snapshot, self.scratch):
+            if folder.exists():
+                shutil.rmtree(folder)
+
+    def publish(self) -> Path:
+        for target in self._destination.candidates():
+            # Windows will not rename onto an empty folder. No system renames onto a full one.
+            with suppress(OSError):
+                target.rmdir()
+            try:
+                return self.folder.rename(target)
+            except OSError:
+                if not _is_taken(target):
+                    raise
+        raise InputError(
+            f"--out: {self._destination.path} appeared while this run was working, and is left as it is. "
+            "Name a new folder."
+        )
+
+    def keep_as_failed(self, explanation: str) -> Path | None:
+        """Where the work so far is kept, or None if the disk would not allow it."""
+        target = self._destination.path
+        try:
+            self.remove_working_files()
+            (self.folder / "manifest.json").unlink(missing_ok=True)
+            shutil.rmtree(self.folder / "book", ignore_errors=True)
+            (self.folder / "FAILED.txt").write_text(explanation, encoding="utf-8")
+            return self.folder.rename(target.with_name(f"FAILED-{target.name}-{self._token}"))
+        except OSError:
+            return None
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _owner_file(staging: Path) -> Path:
+    return staging / ".scratch" / "owner.json"
+
+
+def _is_abandoned(staging: Path) -> bool:
+    """Whether the folder was left by a killed process of this computer. In doubt it is not."""
+    try:
+        owner = json.loads(_owner_file(staging).read_text(encoding="utf-8"))
+        return bool(owner["host"] == platform.node() and not psutil.pid_exists(owner["pid"]))
+    except (OSError, ValueError, KeyError, TypeError):
+        return False

@@ -1,0 +1,65 @@
+"""Run the chapters side by side, as far as their dependencies allow."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from incomerisk.pipeline._chapter_job import ChapterJob
+from incomerisk.pipeline._failures import RunError
+from incomerisk.pipeline._plan import Plan
+from incomerisk.pipeline._run_folder import Staging
+from incomerisk.report._catalogue import Entry
+
+
+def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[[str], None]) -> None:
+    """Execute every chapter of the plan. The first failure stops the others and is raised."""
+    (staging.folder / "notebooks").mkdir()
+    ended: SimpleQueue[ChapterJob] = SimpleQueue()
+    jobs: dict[Entry, ChapterJob] = {}
+    waiting = list(plan.chapters)
+    running_since: dict[Entry, float] = {}
+    done: set[str] = set()
+
+    def job_for(chapter: Entry) -> ChapterJob:
+        if chapter not in jobs:
+            jobs[chapter] = ChapterJob(chapter, plan.notebooks, staging, ended.put)
+            jobs[chapter].start()
+        return jobs[chapter]
+
+    try:
+        while waiting or running_since:
+            ready = [chapter for chapter in waiting if plan.prerequisites(chapter) <= done]
+            for chapter in ready[: workers - len(running_since)]:
+                waiting.remove(chapter)
+                running_since[chapter] = time.monotonic()
+                progress(f"  {chapter.number} {chapter.title}: started")
+                job_for(chapter).release()
+            if not running_since:
+                raise RunError(
+                    f"Chapters {', '.join(entry.number for entry in waiting)} wait for each other."
+                )
+            # Imports take as long as most chapters, so idle workers do them for the chapters to come.
+            for chapter in waiting[: workers - len(running_since)]:
+                job_for(chapter)
+
+            job = _next_to_end(ended)
+            if job.failure:
+                raise job.failure
+            chapter = job.chapter
+            done.add(chapter.number)
+            seconds = time.monotonic() - running_since.pop(chapter)
+            tally = f"{len(done)} of {len(plan.chapters)}"
+            progress(f"  {chapter.number} {chapter.title}: done in {seconds:.0f} s ({tally})")
+    finally:
+        for job in jobs.values():
+            job.cancel()
+        for job in jobs.values():
+            job.join()
+
+
+def _next_to_end(ended: SimpleQueue[ChapterJob]) -> ChapterJob:
+    while True:
+        # On Windows a wait without a timeout is deaf to Ctrl-C.
+        with suppress(Empty):
+            return ended.get(timeout=0.2)
