@@ -212,3 +212,12 @@ def test_limits_are_enforced(
 ) -> None:
     monkeypatch.setattr(_limits, limit, value)
     assert f"more than the limit of {value:,}" in folder.refusal(yield_curve=content)
+
+
+def test_the_irregular_end_of_a_long_file_keeps_its_row_numbers(folder: StudyFolder) -> None:
+    row = "1970-01-01,2006-05-02,,,open"
+    text = SPELLS + f"{row}\n" * 2000 + f"{row},stray\n{row}\n\nSource: own data"
+    study = folder.load("on_invalid_rows: exclude", spells=text)
+    assert list(study.tables["spells"].index) == [*range(2, 2002), 2003]
+    assert list(study.excluded["value"]) == ["stray"]
+    assert "footnote on row 2005" in study.sources[0].notes[0]

@@ -5,7 +5,7 @@ import io
 import re
 from array import array
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from incomerisk.study._wording import counted, listed
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 1 << 20
+_TAIL_BYTES = 1 << 14
 _Body = tuple[list[pa.ChunkedArray], NDArray[np.int64]]
 
 
@@ -44,9 +45,8 @@ def read_csv(path: Path, table: str, options: TableSource, wanted: Collection[st
     for _ in range(header.last_line):
         start = data.find(b"\n", start) + 1 or len(data)
     notes: list[str] = []
-    body = _read_regular(data, start, header, line_count) or _read_irregular(data, start, header, notes)
+    texts, rows = _read_body(data, start, header, line_count, notes)
     del data
-    texts, rows = body
     # Each column is let go as its trimmed copy is made, which halves the peak of memory.
     columns = [
         make_cells(name, texts.pop(0))
@@ -78,24 +78,41 @@ def _find_header(head: str, delimiter: str | None, wanted: Collection[str]) -> _
     return max(candidates, key=lambda header: header_score(header.names, wanted))
 
 
-def _read_regular(data: bytes, start: int, header: _Header, line_count: int) -> _Body | None:
-    """The fast way, for a file in which each line is one row of the header's width. Otherwise None."""
+def _read_body(data: bytes, start: int, header: _Header, line_count: int, notes: list[str]) -> _Body:
+    if body := _read_regular(data, start, len(data), header, line_count):
+        return body
+    # A footnote or a total under a large table should not send all of it the slow way.
+    end = data.rfind(b"\n", start, max(len(data) - _TAIL_BYTES, 0)) + 1
+    last_line = line_count - data.count(b"\n", end) - (not data.endswith(b"\n"))
+    if not end or not (body := _read_regular(data, start, end, header, last_line)):
+        return _read_irregular(data, start, header, notes)
+    texts, rows = body
+    tails, tail_rows = _read_irregular(data, end, replace(header, last_line=last_line), notes)
+    texts += [pa.chunked_array([pa.repeat("", len(rows))])] * (len(tails) - len(texts))
+    joined = [pa.chunked_array(text.chunks + tail.chunks) for text, tail in zip(texts, tails, strict=True)]
+    return joined, np.concatenate([rows, tail_rows])
+
+
+def _read_regular(data: bytes, start: int, end: int, header: _Header, last_line: int) -> _Body | None:
+    """The fast way, for text in which each line is one row of the header's width. Otherwise None."""
     # Arrow lets an unclosed quote pass, and keeps the quotes of a cell that begins with a space.
-    if b'"' in data and (data.count(b'"', start) % 2 or f'{header.delimiter} "'.encode() in data):
+    has_quotes = data.find(b'"', start, end) >= 0
+    padded_quote = f'{header.delimiter} "'.encode()
+    if has_quotes and (data.count(b'"', start, end) % 2 or data.find(padded_quote, start, end) >= 0):
         return None
     names = [str(place) for place in range(len(header.names))]
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data).slice(start)),
+            pa.BufferReader(pa.py_buffer(data).slice(start, end - start)),
             read_options=arrow_csv.ReadOptions(column_names=names, block_size=1 << 24),
             parse_options=arrow_csv.ParseOptions(
-                delimiter=header.delimiter, ignore_empty_lines=False, newlines_in_values=b'"' in data
+                delimiter=header.delimiter, ignore_empty_lines=False, newlines_in_values=has_quotes
             ),
             convert_options=arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
-    rows = np.arange(header.last_line + 1, line_count + 1, dtype=np.int64)
+    rows = np.arange(header.last_line + 1, last_line + 1, dtype=np.int64)
     return (table.columns, rows) if table.num_rows == len(rows) else None
 
 

@@ -15,6 +15,7 @@ from incomerisk.study._missing import is_missing, note_missing_marks
 Floats = NDArray[np.float64]
 _CURRENCY = "[€$£¥]|EUR|USD|GBP|CHF"
 _SPACE = "[ \u00a0\u2009\u202f]"
+_LARGEST = 1e100
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?$"
 
 
@@ -145,7 +146,7 @@ def _with_mark(texts: pa.Array, mark: str, separator: str, hundredths: Mask) -> 
         plain = pc.if_else(pa.array(shifted), pc.binary_join_element_wise(plain, "e-2", ""), plain)
     values = np.full(len(texts), np.nan)
     values[valid] = plain.cast(pa.float64()).to_numpy() / np.where(hundredths[valid] & ~shifted, 100, 1)
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > _LARGEST] = np.nan
     return values
 
 

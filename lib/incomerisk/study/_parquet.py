@@ -22,7 +22,7 @@ def read_parquet(path: Path) -> Grid:
             _limits.refuse_above(_limits.CELLS, stated.num_rows * stated.num_columns, "cells")
             _limits.refuse_above(_limits.FILE_BYTES, size, "bytes once decompressed")
             table = file.read()
-    except (pa.ArrowException, OSError):
+    except (pa.ArrowException, OSError, UnicodeError):
         raise InputError("it is damaged, or not a Parquet file. Export it again.") from None
     columns = [
         _as_cells(name, values)
