@@ -8,6 +8,7 @@ dependencies:
   - pip:
       - --constraint requirements.txt
       - --editable .
+      - cycler
       - docutils
       - ipykernel
       - ipython

@@ -26,7 +26,7 @@ class BookBuilder:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "incomerisk.pipeline._book_process", self.source.name],
                 cwd=self._workspace,
-                env=child_environment() | {"NO_COLOR": "1"},
+                env=child_environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=log,

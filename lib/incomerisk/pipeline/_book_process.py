@@ -19,6 +19,7 @@ def _build_when_told(source: str) -> None:
     gc.disable()
     for module in _SLOW_IMPORTS:
         import_module(module)
+    import_module("sphinx.util.console").nocolor()
     jupyter_book = import_module("jupyter_book.cli.main")
     # The pipe closes unwritten if the run has been killed.
     if sys.stdin.readline():

@@ -12,7 +12,7 @@ from nbclient.exceptions import DeadKernelError
 from incomerisk._errors import InputError
 from incomerisk.pipeline._failures import RunError, describe
 from incomerisk.pipeline._kernel import KERNEL_NAME, Kernel
-from incomerisk.pipeline._notebook_files import imported_modules, read_notebook, remove_traces, write_notebook
+from incomerisk.pipeline._notebook_files import read_notebook, remove_traces, write_notebook
 from incomerisk.pipeline._run_folder import Staging
 from incomerisk.report._catalogue import Entry
 
@@ -21,8 +21,13 @@ _KERNEL_START_SECONDS = 600
 logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
+def _preload(chapter: Entry) -> list[str]:
+    module = chapter.implementation.partition(":")[0]
+    return [f"incomerisk.report.{module}", "matplotlib.figure", "pyarrow.parquet"]
+
+
 class ChapterJob:
-    """The kernel starts at once and does the notebook's imports. The cells wait for `release`."""
+    """The kernel starts at once and does the chapter's slow imports. The cells wait for `release`."""
 
     def __init__(
         self, chapter: Entry, notebooks: Path, staging: Staging, on_end: Callable[["ChapterJob"], None]
@@ -33,9 +38,7 @@ class ChapterJob:
         self._notebook = read_notebook(notebooks / self._name)
         self._staging = staging
         self._on_end = on_end
-        self._kernel = Kernel(
-            staging.folder, staging.scratch / f"{chapter.stem}.log", imported_modules(self._notebook)
-        )
+        self._kernel = Kernel(staging.folder, staging.scratch / f"{chapter.stem}.log", _preload(chapter))
         self._released = threading.Event()
         self._cancelled = False
         self._thread = threading.Thread(target=self._work, name=chapter.stem, daemon=True)

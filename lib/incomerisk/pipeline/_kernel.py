@@ -50,6 +50,8 @@ class Kernel:
             manager = self._manager(Path(home))
             # An empty IPython folder keeps the user's start-up files and history out of the run.
             environment = {**child_environment(), "IPYTHONDIR": home}
+            # A killed kernel cannot remove its own temporary files.
+            environment["TMPDIR"] = home
             try:
                 run_sync(manager.start_kernel)(
                     cwd=str(self._working_folder), env=environment, stdout=log, stderr=log

@@ -15,12 +15,13 @@ from incomerisk.pipeline._plan import Plan
 from incomerisk.study import Study
 
 FORMAT_VERSION = 1
+_SETTINGS_FILES = ("study.yml", "study.yaml")
 
 
 def describe_origin(study: Study, study_folder: Path, plan: Plan) -> dict[str, object]:
     """All of the manifest but the run's own files. Taken at the start, since files can change meanwhile."""
-    settings_file = study_folder / "study.yml"
-    inputs = {settings_file.name: _sha256(settings_file)} if settings_file.is_file() else {}
+    settings_files = [path for path in study_folder.iterdir() if path.name.lower() in _SETTINGS_FILES]
+    inputs = _hashes(study_folder, settings_files)
     return {
         "format_version": FORMAT_VERSION,
         "incomerisk": incomerisk.__version__,

@@ -25,12 +25,6 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", []))
 
 
-def imported_modules(notebook: NotebookNode) -> list[str]:
-    """The modules named by the notebook's unindented imports."""
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    return list(dict.fromkeys(re.findall(r"^(?:from|import) +(\w[\w.]*)", code, flags=re.MULTILINE)))
-
-
 def remove_traces(notebook: NotebookNode, working_folder: Path) -> None:
     """Remove Papermill's paths and timings, and the folders that warnings and tracebacks name."""
     notebook.metadata.papermill = {"parameters": notebook.metadata.get("papermill", {}).get("parameters", {})}

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline._terminal import say
+from incomerisk.pipeline._terminal import say, say_paragraph
 
 # Each kernel holds its own copy of the study, and few chapters are ever ready at once.
 _MOST_DEFAULT_WORKERS = 4
@@ -81,8 +81,9 @@ def _execute(options: argparse.Namespace) -> None:
     run = run_study(
         study, folder, plan, destination, workers=options.workers, with_book=not options.no_book, progress=say
     )
-    if run.headlines:
-        say("\n" + "\n".join(run.headlines))
+    for headline in run.headlines:
+        say()
+        say_paragraph(headline)
     say(f"\nRun:  {run.folder}")
     if not options.no_book:
         say(f"Book: {run.folder / 'book' / 'index.html'}")

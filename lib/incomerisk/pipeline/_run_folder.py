@@ -71,7 +71,8 @@ class Staging:
             raise InputError(
                 f"No run can be written in {parent}. {error.strerror}. Choose another place with --out."
             ) from error
-        self.scratch.mkdir(mode=0o700)
+        for private in (self.scratch, self.snapshot):
+            private.mkdir(mode=0o700)
         owner = {"host": platform.node(), "pid": os.getpid()}
         _owner_file(self.folder).write_text(json.dumps(owner), encoding="utf-8")
         for other in parent.glob(f"{_STAGING_PREFIX}*"):

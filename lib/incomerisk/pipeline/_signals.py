@@ -2,10 +2,12 @@
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+_CLEANING_SECONDS = 5
 _STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
@@ -19,17 +21,19 @@ class Interrupted(KeyboardInterrupt):
 
 @contextmanager
 def raising_on_stop() -> Iterator[None]:
-    """Raise `Interrupted` at the first signal. Later ones are ignored, so that cleaning up can finish."""
+    """Raise `Interrupted` at a signal. Those that follow closely are ignored, so that cleaning can finish."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     # A signal that the caller ignores, as under nohup, stays ignored.
     watched = [number for number in _STOP_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]
+    deaf_until = time.monotonic()
 
     def stop(signal_number: int, _frame: FrameType | None) -> None:
-        for number in watched:
-            signal.signal(number, signal.SIG_IGN)
-        raise Interrupted(signal_number)
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _CLEANING_SECONDS
+            raise Interrupted(signal_number)
 
     previous = {number: signal.signal(number, stop) for number in watched}
     try:

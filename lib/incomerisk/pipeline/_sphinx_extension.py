@@ -18,6 +18,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("doctree-read", _mark_captions)
     app.connect("doctree-read", _delimit_equations)
     app.connect("build-finished", _copy_mathjax)
+    app.connect("build-finished", _remove_source_maps)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -53,3 +54,9 @@ def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
         (target / _MATHJAX_FONTS).mkdir(parents=True, exist_ok=True)
         for path in [origin / _MATHJAX_SCRIPT, *(origin / _MATHJAX_FONTS).iterdir()]:
             shutil.copyfile(path, target / path.relative_to(origin))
+
+
+def _remove_source_maps(app: Sphinx, _error: Exception | None) -> None:
+    """They serve the theme's developers only, and are a third of the book's size."""
+    for path in Path(app.outdir).glob("_static/*/*.map"):
+        path.unlink()
