@@ -1,8 +1,12 @@
 """Age bands in their one written form: ``25-29``, ``60+``, ``40`` or ``all``."""
 
 import re
+from collections.abc import Sequence
+
+import numpy as np
 
 from incomerisk._errors import InputError
+from incomerisk._types import Ints
 
 OLDEST_AGE = 120
 _BAND = re.compile(r"(\d{1,3})(?:-(\d{1,3})|(\+))?")
@@ -19,3 +23,14 @@ def age_bounds(band: str) -> tuple[int, int]:
         if first <= last <= OLDEST_AGE:
             return first, last
     raise InputError(f"{band!r} is not an age band. Write it like 25-29, 60+, 40 or all.")
+
+
+def band_places(ages: Ints, bands: Sequence[str]) -> Ints:
+    """For each age, the place of its band in ``bands``, or -1 if none holds it."""
+    places = np.full(OLDEST_AGE + 2, -1)
+    for place, band in enumerate(bands):
+        first, last = age_bounds(band)
+        if (places[first : last + 1] >= 0).any():
+            raise InputError(f"The age band {band} overlaps {bands[places[first : last + 1].max()]}.")
+        places[first : last + 1] = place
+    return places[np.clip(ages, -1, OLDEST_AGE + 1)]

@@ -2,12 +2,15 @@
 
 from incomerisk.experience._cells import Experience, actual_to_expected, build_cells
 from incomerisk.experience._economy import Economy, yearly_indicators, yearly_returns
+from incomerisk.experience._kaplan_meier import RiskSets, risk_sets
 
 __all__ = [
     "Economy",
     "Experience",
+    "RiskSets",
     "actual_to_expected",
     "build_cells",
+    "risk_sets",
     "yearly_indicators",
     "yearly_returns",
 ]

@@ -21,6 +21,8 @@ CELL = ["year", *GROUP]
 class Experience:
     cells: pd.DataFrame
     """One row per year, sex and age band, with exposure, actual and expected."""
+    rows: pd.DataFrame
+    """The rows that the filters kept."""
     reconciliation: pd.DataFrame
     """Rows, exposure and claims that came in, were filtered out or merged, and were used."""
     pooled: bool
@@ -57,7 +59,7 @@ def build_cells(
         [(step, len(part), part["exposure"].sum(), part["actual"].sum()) for step, part in steps.items()],
         columns=["step", "rows", "exposure", "actual"],
     )
-    return Experience(cells, reconciliation, pooled)
+    return Experience(cells, kept, reconciliation, pooled)
 
 
 def pooled_rates(history: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:

@@ -35,7 +35,7 @@ def _any_of(*tables: str) -> Callable[[Study], str | None]:
 
 
 def _all_of(*conditions: Callable[[Study], str | None]) -> Callable[[Study], str | None]:
-    return lambda study: " and ".join(filter(None, (lacks(study) for lacks in conditions))) or None
+    return lambda study: ", and ".join(filter(None, (lacks(study) for lacks in conditions))) or None
 
 
 def _overall_rate(study: Study) -> str | None:
@@ -67,6 +67,13 @@ CATALOGUE = {
         ),
         Entry("04", "04_hedge_derivation", "Hedge derivation", needs=("03",)),
         Entry("05", "05_simulation_and_tvar", "Simulation and TVaR", needs=("04",)),
+        Entry(
+            "06",
+            "06_usp_shocks",
+            "Undertaking-specific shocks",
+            _any_of("inceptions", "spells"),
+            needs=("01",),
+        ),
     )
 }
 
@@ -79,4 +86,4 @@ def left_out(study: Study) -> dict[str, str]:
         own = entry.lacks(study)
         if inherited or own:
             missing[number] = list(dict.fromkeys([*inherited, *([own] if own else [])]))
-    return {number: " and ".join(items) for number, items in missing.items()}
+    return {number: ", and ".join(items) for number, items in missing.items()}

@@ -93,7 +93,7 @@ class Page:
     ) -> None:
         """Store ``frame`` whole, and show it, or the view of it that ``show`` holds."""
         self.store(name, frame)
-        label = self._label("Table", name)
+        label = self._label("Table", caption)
         shown = frame if show is None else show
         if len(shown) > 80:
             caption += f" These are the first 80 of {whole(len(shown))} rows."

@@ -7,6 +7,7 @@ from incomerisk._errors import InputError
 from incomerisk.experience import Economy
 from incomerisk.hedging._hedge import Kind
 from incomerisk.regression._terms import YEAR_EFFECTS, check_terms, economic_terms, nearest
+from incomerisk.report._ch06.calibration import TOTAL
 from incomerisk.report._inputs import SINGULAR, assets_of, economy_of, experience_of
 from incomerisk.study import Study
 
@@ -47,6 +48,20 @@ def _scenario(study: Study) -> None:
             )
 
 
+def _borrowing(study: Study) -> None:
+    tables = [study.tables[name] for name in ("inceptions", "spells") if name in study.tables]
+    names = {
+        TOTAL,
+        *(str(name) for table in tables if "segment" in table for name in table["segment"].unique()),
+    }
+    for name, lent in study.settings.shocks.borrow.items():
+        for segment in (name, lent.segment):
+            if segment not in names:
+                raise InputError(
+                    f"shocks.borrow: there is no segment {segment!r}.{nearest(segment, sorted(names))}"
+                )
+
+
 def _steps(study: Study) -> Iterator[Callable[[], object]]:
     for kind in SINGULAR:
         if kind in study.tables:
@@ -59,6 +74,8 @@ def _steps(study: Study) -> Iterator[Callable[[], object]]:
         )
     if "returns" in study.tables:
         yield partial(assets_of, study)
+    if study.settings.shocks.borrow:
+        yield partial(_borrowing, study)
 
 
 def check_settings(study: Study) -> None:

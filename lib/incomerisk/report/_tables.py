@@ -14,6 +14,8 @@ Columns = Mapping[str, tuple[str, str]]
 TEXT = "text"
 WORDS = "words"
 """Markdown that the book wrote itself, with any user's text in it already escaped."""
+BAND = "band"
+"""A short label of the book's own, such as an age band, which must not wrap."""
 YEAR = ".0f"
 WHOLE = ",.0f"
 MONEY = ",.2f"

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import date
 
 NOT_ESTIMABLE = "not estimable"
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -25,12 +26,16 @@ def number(value: float, spec: str = "sig") -> str:
         return NOT_ESTIMABLE
     if spec == "p":
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if spec == "cap%":
+        return "> 1,000%" if value > 10 else number(value, ",.0%")
     if spec == "sig":
         digits = math.floor(math.log10(abs(value))) if value else 3
         spec = f",.{max(3 - digits, 0)}f" if digits >= -6 else ".1e"
     text = format(value, spec)
     if not re.search("[1-9]", text):
         text = text.lstrip("+-")
+    if "e" in spec and not value:
+        return "0"
     return text.replace("-", "−")
 
 
@@ -70,6 +75,10 @@ def spans(years: Iterable[int]) -> str:
 def moved(change: float, up: str = "higher", down: str = "lower", decimals: int = 1) -> str:
     """A relative change in words: "3.4% higher"."""
     return f"{percent(abs(change), decimals)} {up if change >= 0 else down}"
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%B %Y}"
 
 
 def capital(sentence: str) -> str:

@@ -26,6 +26,8 @@ def check_cells(frame: pd.DataFrame, others: list[Cells], findings: Findings) ->
 
     # Rates cannot be summed over finer cells as counts can.
     finer = [] if findings.table == "unemployment" else [column for column in others if _classifies(column)]
+    if "segment" in findings.columns:
+        finer.append(findings.columns["segment"])
     classes = {place: pc.utf8_lower(column.text).to_pandas() for place, column in enumerate(finer)}
     repeated = pd.concat([cells, pd.DataFrame(classes, index=frame.index)[~unplaced]], axis=1).duplicated(
         keep=False

@@ -30,27 +30,27 @@ class Regression(Section):
     """A model to use in place of the search."""
     indicators: tuple[str, ...] | None = None
     """The indicators that the search may use. Default: all."""
-    correlation_threshold: float = Field(0.4, gt=0, le=1)
+    correlation_threshold: float = Field(default=0.4, gt=0, le=1)
     """Two economic terms correlated this strongly, or more, never share a model."""
-    sensitivity_threshold: float = Field(0.5, gt=0, le=1)
+    sensitivity_threshold: float = Field(default=0.5, gt=0, le=1)
     """A second threshold, at which the search is repeated."""
 
 
 class Tracking(Section):
     years: YearSpan | None = None
     """Years that fit the published tracking portfolios. Default: all up to the last claim year."""
-    assets: tuple[str, ...] | None = Field(None, min_length=1)
+    assets: tuple[str, ...] | None = Field(default=None, min_length=1)
     """The assets that may be held. Default: every column of returns but `cash`."""
 
 
 class Simulation(Section):
     years: YearSpan | None = None
     """Years to simulate. Default: up to five after the last claim year, else the last five with data."""
-    draws: int = Field(10_000, ge=1_000, le=50_000_000)
+    draws: int = Field(default=10_000, ge=1_000, le=50_000_000)
     """Simulated outcomes per year."""
-    level: float = Field(0.999, gt=0.5, lt=1)
+    level: float = Field(default=0.999, gt=0.5, lt=1)
     """Confidence level of the reserve."""
-    cost_per_claim: float = Field(1.0, gt=0)
+    cost_per_claim: float = Field(default=1.0, gt=0)
     """What one claim costs in a year."""
     scenario: dict[Year, dict[str, float]] = Field(default_factory=dict)
     """Yearly indicator values that replace or extend the observed ones, as {year: {indicator: value}}."""

@@ -108,6 +108,7 @@ _CELL = {
     "sex": _choice("Sex; `all` for both together.", ("male", "female", "all"), dtype="str"),
     "age_group": _column("age_group", "Age band, both ends included.", "45-49"),
 }
+_SEGMENT = _column("label", "Any grouping, such as the cause.", "illness", required=False)
 _PERIOD = _column("period", "The month, quarter or year of the row.", "2020-01")
 _SEX = _choice("Sex of the insured.", ("male", "female"))
 _BIRTH = _column("date", "Date of birth.", "1975-06-30")
@@ -123,7 +124,7 @@ _BENEFIT_YEARS = _column(
 )
 
 
-def _experience(name: str, events: str, exposed: str) -> DataFrameSchema:
+def _experience(name: str, events: str, exposed: str, **further: Column) -> DataFrameSchema:
     def events_without(column: str) -> Check:
         return _refuse(
             "actual",
@@ -139,6 +140,7 @@ def _experience(name: str, events: str, exposed: str) -> DataFrameSchema:
             "exposure": _column("number", f"Years lived by {exposed}.", "12500.5", _NOT_NEGATIVE),
             "actual": _column("number", f"Observed {events}.", "48", _NOT_NEGATIVE),
             "expected": _column("number", f"Expected {events}.", "51.2", _NOT_NEGATIVE, required=False),
+            **further,
         },
         checks=[events_without("exposure"), events_without("expected")],
         name=name,
@@ -148,7 +150,7 @@ def _experience(name: str, events: str, exposed: str) -> DataFrameSchema:
 
 
 _TABLES = (
-    _experience("inceptions", "new claims", "the insured"),
+    _experience("inceptions", "new claims", "the insured", segment=_SEGMENT),
     _experience("recoveries", "recoveries", "claimants"),
     DataFrameSchema(
         {**_CELL, "rate": _column("rate", "Unemployment rate, as a fraction.", "0.045", _UNEMPLOYMENT)},
@@ -194,7 +196,7 @@ _TABLES = (
             ),
             "claim_id": _column("id", "Identifier of the claim.", "C0001", required=False, nullable=True),
             "sex": _choice("Sex of the claimant.", ("male", "female", "all"), required=False),
-            "segment": _column("label", "Any grouping, such as the cause.", "illness", required=False),
+            "segment": _SEGMENT,
         },
         checks=[
             _not_before("entry_date", "onset_date"),

@@ -7,17 +7,18 @@ from pydantic import AfterValidator, Field
 
 from incomerisk.study._hedging_settings import Filters, Regression, Simulation, Tracking
 from incomerisk.study._section import Section, in_order
+from incomerisk.study._shock_settings import Shocks
 from incomerisk.study._table_settings import Reading, TableSources
 
 
 class Settings(Section):
     """The checked settings of a study."""
 
-    title: str = Field("Disability income risk", min_length=1, max_length=300)
+    title: str = Field(default="Disability income risk", min_length=1, max_length=300)
     """The study's name, shown on the book's first page."""
     synthetic: bool = False
     """Whether the data is made up. If so, every page that uses it says so."""
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     """The seed of every simulation."""
     valuation_date: date | None = None
     """The date at which policies and open claims are valued."""
@@ -33,3 +34,4 @@ class Settings(Section):
     regression: Regression = Regression()
     tracking: Tracking = Tracking()
     simulation: Simulation = Simulation()
+    shocks: Shocks = Shocks()

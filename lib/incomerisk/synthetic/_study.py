@@ -1,17 +1,20 @@
 """A whole synthetic study."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from incomerisk.experience import Economy, yearly_indicators
 from incomerisk.synthetic._claims import generate_cells, generate_unemployment
 from incomerisk.synthetic._economy import generate_world
+from incomerisk.synthetic._spells import generate_spells
 
 SEED = 1
 SETTINGS = """\
 title: A synthetic disability income portfolio
 synthetic: true
+observation: [1998-01-01, 2021-12-31]
 tracking:
   years: [1999, 2016]
 simulation:
@@ -49,5 +52,11 @@ def write_study(folder: Path, seed: int = SEED) -> None:
     """Write the default study, or another draw of it."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.yml").write_text(SETTINGS, encoding="utf-8", newline="\n")
-    for name, table in generate_tables(seed).items():
-        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d")
+    files = {f"{name}.csv": table for name, table in generate_tables(seed).items()}
+    files["spells.csv.gz"] = generate_spells(seed)
+    for name, table in files.items():
+        # Without a time stamp, the same seed gives the same bytes.
+        packing: Any = {"method": "gzip", "mtime": 0} if name.endswith(".gz") else None
+        table.to_csv(
+            folder / name, index=False, lineterminator="\n", date_format="%Y-%m-%d", compression=packing
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from incomerisk.experience import Economy, Experience, actual_to_expected, yearly_returns
+from incomerisk.experience._cells import CELL
 from incomerisk.experience._economy import UNEMPLOYMENT, coverage
 from incomerisk.hedging._hedge import Kind
 from incomerisk.report import _figures as look
@@ -78,6 +79,10 @@ class Chapter01(Chapter):
     def hand_on(self) -> None:
         for kind, found in self.experience.items():
             self.page.store(f"{SINGULAR[kind]}_cells", found.cells.assign(pooled=found.pooled))
+        if "inceptions" in self.experience and "segment" in self.experience["inceptions"].rows:
+            rows = self.experience["inceptions"].rows
+            by_segment = rows.groupby(["segment", *CELL], dropna=False)[["exposure", "actual"]].sum()
+            self.page.store("inception_segment_cells", by_segment.reset_index())
 
     def key_figures(self) -> dict[str, float]:
         figures = {"Rows read": self.files["read"].sum(), "Rows excluded": self.files["excluded"].sum()}

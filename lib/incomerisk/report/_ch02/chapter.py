@@ -22,7 +22,7 @@ from incomerisk.report._claims_inputs import PUBLISHED, ClaimsChapter
 from incomerisk.report._examples import regression_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._inputs import SINGULAR
-from incomerisk.report._tables import SIG, TEXT, WHOLE, WORDS, YEAR
+from incomerisk.report._tables import BAND, SIG, TEXT, WHOLE, WORDS, YEAR
 from incomerisk.report._text import capital, count, listed, literal, moved, number, percent, whole
 
 SIGNIFICANCE = 0.05
@@ -117,7 +117,7 @@ class Chapter02(ClaimsChapter):
                     {
                         "year": ("Year", YEAR),
                         "sex": ("Sex", TEXT),
-                        "age_group": ("Age", TEXT),
+                        "age_group": ("Age", BAND),
                         "exposure": ("Exposure", WHOLE),
                         "actual": ("Actual", WHOLE),
                         "reason": ("Reason", TEXT),

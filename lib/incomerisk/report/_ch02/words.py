@@ -52,7 +52,7 @@ def effect(model: Model, name: str, sample: Sample) -> float:
 
 
 def reading(model: Model, name: str, sample: Sample, kind: str) -> str:
-    base = "" if model.response == "log" else " than at the mean A/E"
+    base = "" if model.response == "log" else ", measured from the mean A/E"
     change = effect(model, name, sample)
     return (
         f"{_step(name, sample)[1]}, {kind} are"

@@ -166,6 +166,9 @@ class Chapter03(HedgingChapter):
                 xlabel="λ × portfolio return",
                 ylabel="Relative change" if relative else "Change",
             )
+            ends = found.history[["move", column]].to_numpy()
+            panel.update_datalim([(ends.min(), ends.min()), (ends.max(), ends.max())])
+            panel.locator_params(nbins=5)
             if relative:
                 look.as_percent(panel, "xy")
 

@@ -14,7 +14,7 @@ from incomerisk.report._checks import Check
 from incomerisk.report._claims_inputs import PUBLISHED, HedgingChapter
 from incomerisk.report._examples import hedge_example
 from incomerisk.report._figures import Axes
-from incomerisk.report._tables import SIG, TEXT, YEAR
+from incomerisk.report._tables import BAND, SIG, TEXT, YEAR
 from incomerisk.report._text import listed, literal, number, percent, spans
 
 
@@ -81,7 +81,9 @@ class Chapter04(HedgingChapter):
             f" {listed([f'{number(first.cash(self.scales))} in cash', *held])}"
             + ("." if held else " and nothing else, since no chosen term depends on the year's moves."),
             f"Amounts are at a cost of {number(self.settings.simulation.cost_per_claim, ',g')} per claim.",
-            (
+            "Its linear form is exact for these models."
+            if self.errors["share"].abs().max() < 1e-9
+            else (
                 "Its approximations misstate a year's excess loss by up to"
                 f" {percent(self.errors['share'].abs().max(), 2)} of expected {self.flows[0].kind}."
             ),
@@ -141,7 +143,7 @@ class Chapter04(HedgingChapter):
             " percentage points.",
             {
                 "sex": ("Sex", TEXT),
-                "age_group": ("Age", TEXT),
+                "age_group": ("Age", BAND),
                 "shift": ("Shift", "+.2%"),
                 "rms_error": ("Error", ".2%"),
             },

@@ -1,0 +1,73 @@
+"""Calendar arithmetic on arrays of dates.
+
+A date that a month lacks falls on that month's last day: a month after 31 January is the end of
+February, and a life born on 29 February has its birthday on 28 February in other years.
+"""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from incomerisk._types import Ints
+
+_FIRST_MONTH, _MONTHS = (1600 - 1970) * 12, 1200 * 12
+_MONTH_START = (
+    np.arange(_FIRST_MONTH, _FIRST_MONTH + _MONTHS + 1).astype("M8[M]").astype("M8[D]").astype(np.int64)
+)
+_MONTH_LENGTH = np.diff(_MONTH_START)
+# A table of days is several times faster than numpy's own conversion to months.
+_MONTH_OF_DAY = np.repeat(np.arange(_MONTHS, dtype=np.int16), _MONTH_LENGTH)
+NEVER = int(_MONTH_START[-12 * 200])
+"""The day number of an open end, early enough that terms can still be added to it."""
+
+
+class _Split(NamedTuple):
+    month: Ints
+    day: Ints
+
+
+def day_numbers(dates: Any) -> Ints:
+    """Days since 1 January 1970, with ``NEVER`` for a missing date."""
+    days = np.asarray(dates).astype("M8[D]")
+    return np.where(np.isnat(days), NEVER, np.clip(days.astype(np.int64), _MONTH_START[0], NEVER))
+
+
+def day_number(day: date) -> int:
+    return day.toordinal() - date(1970, 1, 1).toordinal()
+
+
+def to_date(day: int) -> date:
+    return date.fromordinal(int(day) + date(1970, 1, 1).toordinal())
+
+
+def _split(days: Ints | int) -> _Split:
+    month = _MONTH_OF_DAY[days - _MONTH_START[0]].astype(np.int64)
+    return _Split(month, days - _MONTH_START[month])
+
+
+def year_of(days: Ints | int) -> Ints:
+    return _split(days).month // 12 + 1600
+
+
+def new_year(years: Ints | int) -> Ints:
+    """The day number of 1 January."""
+    return np.asarray(_MONTH_START[(years - 1600) * 12])
+
+
+def add_months(days: Ints | int, months: Ints | int) -> Ints:
+    start = _split(days)
+    month = start.month + months
+    return np.asarray(_MONTH_START[month] + np.minimum(start.day, _MONTH_LENGTH[month] - 1))
+
+
+def whole_months(first: Ints | int, last: Ints | int) -> Ints:
+    """The largest n for which n months after ``first`` is not after ``last``."""
+    start, end = _split(first), _split(last)
+    short = end.day < np.minimum(start.day, _MONTH_LENGTH[end.month] - 1)
+    return np.asarray(end.month - start.month - short)
+
+
+def age_on(birth: Ints | int, day: Ints | int) -> Ints:
+    """Age last birthday."""
+    return whole_months(birth, day) // 12
