@@ -129,6 +129,18 @@ def test_a_full_disk_publishes_nothing(tiny, capfd, monkeypatch, step):
     assert all(name.startswith("FAILED-") for name in tiny.left_behind())
 
 
+def test_a_disk_that_fills_within_a_notebook_is_named_as_the_cause(tiny, capfd, monkeypatch):
+    def write_half(_notebook, path):
+        Path(path).write_text('{"cells": [')
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    tiny.add("01")
+    monkeypatch.setattr("papermill.engines.write_ipynb", write_half)
+    assert tiny.run() == 1
+    assert "No space left on device" in capfd.readouterr().err
+    assert tiny.left_behind() == []
+
+
 def test_an_existing_run_is_not_overwritten(tiny, capfd):
     tiny.add("01")
     tiny.out.mkdir(parents=True)

@@ -3,11 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import papermill
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
 
 from incomerisk._errors import InputError
 from incomerisk.pipeline._failures import RunError, describe
@@ -88,11 +90,17 @@ class ChapterJob:
             for cell in executed.cells:
                 if cell.metadata.papermill.exception:
                     raise RunError(f"SystemExit: cell [{cell.execution_count}] ended the chapter early.")
-        finally:
-            if draft.exists() and not self._cancelled:
-                saved = read_notebook(draft)
-                remove_traces(saved, self._staging.folder)
-                write_notebook(saved, self._staging.folder / "notebooks" / self._name)
+        except Exception:
+            if not self._cancelled:
+                # A full disk leaves the draft cut short, which must not hide the cause.
+                with suppress(OSError, ValueError):
+                    self._keep(read_notebook(draft))
+            raise
+        self._keep(executed)
+
+    def _keep(self, notebook: NotebookNode) -> None:
+        remove_traces(notebook, self._staging.folder)
+        write_notebook(notebook, self._staging.folder / "notebooks" / self._name)
 
     def _explain(self, error: Exception) -> Exception:
         chapter = f"Chapter {self.chapter.number} ({self.chapter.title})"

@@ -18,7 +18,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("doctree-read", _mark_captions)
     app.connect("doctree-read", _delimit_equations)
     app.connect("build-finished", _copy_mathjax)
-    app.connect("build-finished", _remove_source_maps)
+    app.connect("build-finished", _remove_build_aids)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -56,7 +56,8 @@ def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
             shutil.copyfile(path, target / path.relative_to(origin))
 
 
-def _remove_source_maps(app: Sphinx, _error: Exception | None) -> None:
-    """They serve the theme's developers only, and are a third of the book's size."""
+def _remove_build_aids(app: Sphinx, _error: Exception | None) -> None:
+    """Source maps are a third of the book's size, and .buildinfo differs between runs that are the same."""
+    (Path(app.outdir) / ".buildinfo").unlink(missing_ok=True)
     for path in Path(app.outdir).glob("_static/*/*.map"):
         path.unlink()
