@@ -34,3 +34,12 @@ def band_places(ages: Ints, bands: Sequence[str]) -> Ints:
             raise InputError(f"The age band {band} overlaps {bands[places[first : last + 1].max()]}.")
         places[first : last + 1] = place
     return places[np.clip(ages, -1, OLDEST_AGE + 1)]
+
+
+def enclosing(band: str, wider: Sequence[str], setting: str) -> str:
+    """The one of ``wider``, which come from ``setting``, that holds all of ``band``."""
+    first, last = age_bounds(band)
+    for option in wider:
+        if age_bounds(option)[0] <= first and last <= age_bounds(option)[1]:
+            return option
+    raise InputError(f"No band of {setting} encloses the age group {band}.")

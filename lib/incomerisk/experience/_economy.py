@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from incomerisk._ages import age_bounds
 from incomerisk._errors import InputError
-from incomerisk._types import Floats
+from incomerisk._types import Floats, Ints
 from incomerisk.experience._cells import CELL, GROUP
 
 UNEMPLOYMENT = "unemployment"
@@ -24,6 +27,18 @@ class Economy:
     by_group: pd.DataFrame | None = None
     """Unemployment by year, sex and age band. Without it every cell has the overall rate."""
 
+    @cached_property
+    def _signed(self) -> set[str]:
+        return set(
+            compress(self.yearly.columns, np.atleast_1d((self.yearly.to_numpy(float) <= 0).any(axis=0)))
+        )
+
+    @cached_property
+    def _group_rates(self) -> dict[tuple[object, ...], float]:
+        assert self.by_group is not None
+        keys = zip(*(self.by_group[key].tolist() for key in CELL), strict=True)
+        return dict(zip(keys, self.by_group["rate"].tolist(), strict=True))
+
     @property
     def names(self) -> list[str]:
         """The indicators, unemployment first."""
@@ -32,7 +47,7 @@ class Economy:
 
     def is_positive(self, name: str) -> bool:
         """A relative change means something only for a series that stays above zero."""
-        return name not in self.yearly or bool((self.yearly[name].dropna() > 0).all())
+        return name not in self._signed
 
     def moves(self, name: str) -> pd.Series:
         """What a portfolio tracks: the relative change, or the plain change if the series is not positive."""
@@ -44,12 +59,11 @@ class Economy:
         """The indicator for each cell, ``lag`` years earlier; NaN where it is not known."""
         years = cells["year"].to_numpy() - lag
         if name != UNEMPLOYMENT or self.by_group is None:
-            return self.yearly[name].reindex(years).to_numpy(float)
-        rates = dict(
-            zip(zip(*(self.by_group[key] for key in CELL), strict=True), self.by_group["rate"], strict=True)
-        )
-        wanted = zip(years, cells["sex"], cells["age_group"], strict=True)
-        return np.array([rates.get(key, np.nan) for key in wanted], float)
+            return np.append(self.yearly[name].to_numpy(float), np.nan)[
+                self.yearly.index.get_indexer(pd.Index(years))
+            ]
+        wanted = zip(years.tolist(), cells["sex"].tolist(), cells["age_group"].tolist(), strict=True)
+        return np.array([self._group_rates.get(key, np.nan) for key in wanted], float)
 
     def with_years(self, values: Mapping[int, Mapping[str, float]], shifts: pd.DataFrame) -> "Economy":
         """This economy under a scenario.
@@ -98,9 +112,14 @@ def match_groups(rates: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)[[*CELL, "rate", "taken_from"]]
 
 
-def months_apart(dates: pd.Series) -> int:
+def month_numbers(dates: ArrayLike) -> Ints:
+    """Months since January of the year 0."""
+    return np.asarray(dates).astype("M8[M]").astype(np.int64) + 12 * 1970
+
+
+def months_apart(dates: ArrayLike) -> int:
     """The usual gap between a series' observations: 1, 2, 3, 4, 6 or 12 months."""
-    gaps = np.diff(np.sort((dates.dt.year * 12 + dates.dt.month).to_numpy()))
+    gaps = np.diff(np.sort(month_numbers(dates)))
     usual = int(np.bincount(gaps).argmax()) if len(gaps) else 12
     return usual if usual in (1, 2, 3, 4, 6) else 12
 

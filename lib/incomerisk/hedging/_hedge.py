@@ -31,6 +31,7 @@ from incomerisk.regression import Model
 from incomerisk.regression._terms import INTERCEPT, TREND, Term, economic_terms
 
 Kind = Literal["inceptions", "recoveries"]
+SIGNS: dict[Kind, float] = {"inceptions": 1.0, "recoveries": -1.0}
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Flow:
 
     @property
     def sign(self) -> float:
-        return 1.0 if self.kind == "inceptions" else -1.0
+        return SIGNS[self.kind]
 
     @property
     def expected(self) -> Floats:

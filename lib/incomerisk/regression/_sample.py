@@ -63,18 +63,20 @@ def regression_sample(
     wanted = known if terms is None else {name: known[name] for name in terms if name in known}
     cells = cells.reset_index(drop=True)
     values = term_values(cells, economy, [*wanted, TREND])
-    reason = pd.Series("", index=cells.index, dtype=object)
-    for name in reversed(wanted):
-        reason[values[name].isna()] = f"no value of {name}"
-    if not keep_zeros:
-        reason[cells["actual"] <= 0] = NO_CLAIMS
-    reason[cells["expected"] <= 0] = "no expected claims"
-    reason[cells["exposure"] <= 0] = "no exposure"
+    causes = {
+        "no exposure": cells["exposure"].to_numpy() <= 0,
+        "no expected claims": cells["expected"].to_numpy() <= 0,
+        NO_CLAIMS: (cells["actual"].to_numpy() <= 0) & (not keep_zeros),
+    } | {
+        f"no value of {name}": missing
+        for name, missing in zip(wanted, np.isnan(values.to_numpy()).T, strict=False)
+    }
+    reason = pd.Series(np.select(list(causes.values()), list(causes), ""))
     used = reason == ""
     if used.sum() < 3:
-        causes = "; ".join(f"{count} with {cause}" for cause, count in reason[~used].value_counts().items())
+        counts = "; ".join(f"{count} with {cause}" for cause, count in reason[~used].value_counts().items())
         raise InputError(
-            f"Only {used.sum()} of {len(cells)} cells can enter the regression ({causes or 'it needs 3'}). "
+            f"Only {used.sum()} of {len(cells)} cells can enter the regression ({counts or 'it needs 3'}). "
             "Extend the data, or name the indicators that cover the claim years in regression.indicators."
         )
     weight = cells["exposure"] / cells.groupby("year")["exposure"].transform("sum")

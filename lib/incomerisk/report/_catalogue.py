@@ -74,6 +74,12 @@ CATALOGUE = {
             _any_of("inceptions", "spells"),
             needs=("01",),
         ),
+        Entry(
+            "07",
+            "07_mppi_pricing_and_provisions",
+            "Mortgage payment protection",
+            _any_of("policies", "open_claims"),
+        ),
     )
 }
 

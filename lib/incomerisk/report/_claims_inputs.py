@@ -1,14 +1,18 @@
 """What chapters 02 to 05 read from the study and from the chapters before them."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 
-from incomerisk._errors import InputError
+from incomerisk._errors import InputError, TooLittleData
 from incomerisk.experience import Economy, yearly_returns
-from incomerisk.hedging import Flow, average_year, group_shifts
+from incomerisk.experience._economy import CASH, coverage
+from incomerisk.hedging import Book, Decision, Flow, Markets, average_year, decide, group_shifts
 from incomerisk.hedging._hedge import Kind, tracked_indicators
 from incomerisk.regression import Model
+from incomerisk.regression._choice import Choice
 from incomerisk.regression._terms import term_values
 from incomerisk.report._chapter import Chapter
 from incomerisk.report._inputs import SINGULAR, assets_of, economy_of
@@ -32,11 +36,20 @@ class ClaimsChapter(Chapter):
     def last_claim_year(self) -> int:
         return max(int(cells["year"].max()) for cells in self.cells.values())
 
+    @cached_property
+    def book(self) -> Book:
+        regression, choices = self.settings.regression, {}
+        for kind in self.cells:
+            pinned = getattr(regression, kind)
+            search = Choice(indicators=regression.indicators, threshold=regression.correlation_threshold)
+            choices[kind] = Choice(pinned.terms, pinned.response) if pinned else search
+        return Book(self.cells, choices, self.settings.simulation.cost_per_claim)
+
     def models(self, method: str) -> dict[Kind, Model]:
         """The models that chapter 02 chose."""
         chosen = self.read("02", "chosen_models").set_index(["method", "kind"])["response"]
         models = {}
-        for kind in self.cells:
+        for kind in (kind for kind in self.cells if (method, kind) in chosen):
             rows = self.read("02", f"{SINGULAR[kind]}_coefficients")
             rows = rows[rows["method"] == method]
             models[kind] = Model(chosen[method, kind], dict(zip(rows["term"], rows["estimate"], strict=True)))
@@ -60,6 +73,34 @@ class HedgingChapter(ClaimsChapter):
     @cached_property
     def returns(self) -> pd.DataFrame:
         return yearly_returns(self.study.tables["returns"])[assets_of(self.study)]
+
+    @cached_property
+    def markets(self) -> Markets:
+        indicators, returns = self.study.tables["indicators"], self.study.tables["returns"]
+        return Markets(indicators, returns.filter(["date", *assets_of(self.study), CASH]))
+
+    @cached_property
+    def today(self) -> Markets:
+        """The markets up to the last year that has every return, and the most indicators complete."""
+        counts = coverage(self.markets.indicators)
+        complete = (counts["found"] >= counts["due"]).groupby(counts["year"]).sum()
+        recent = complete[complete.index.isin(self.returns.dropna().index)].iloc[-2:]
+        if recent.empty:
+            raise InputError("No year has both indicators and a full year of every asset's returns.")
+        return self.markets.until(int(recent.index[recent == recent.max()].max()))
+
+    @cached_property
+    def decisions(self) -> dict[int, Decision]:
+        """The recommended hedge in each simulation year that has one, for the published method's
+        average portfolio.
+        """
+        volumes, decisions = {flow.kind: float(flow.expected.sum()) for flow in self.flows}, {}
+        for year in self.simulation_years:
+            with suppress(TooLittleData):
+                decisions[year] = replace(
+                    decide(self.book, self.markets, year, self.settings.hedge), volumes=volumes
+                )
+        return decisions
 
     @cached_property
     def shifts(self) -> pd.DataFrame:

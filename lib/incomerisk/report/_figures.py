@@ -119,3 +119,29 @@ def grouped_bars(axes: Axes, groups: Sequence[object], series: dict[str, Any]) -
     crowded = len(groups) > 7
     axes.set_xticks(range(len(groups)), [short(group) for group in groups], rotation=45 * crowded)
     axes.grid(visible=False, axis="x")
+
+
+def waterfall(steps: dict[Any, float], total: str, unit: str, axes: Sequence[Axes]) -> None:
+    """Bars that each start where the last one ended, and then their sum."""
+    panel, level = axes[0], 0.0
+    for place, (label, change) in enumerate([*steps.items(), (total, sum(steps.values()))]):
+        start = 0.0 if label == total else level
+        colour = GREY if label == total or not place else ORANGE if change >= 0 else BLUE
+        bars = panel.barh(place, change, left=start, color=colour)
+        text = f"{change:{'' if colour == GREY else '+'}z,.0f}".replace("-", "−")
+        panel.annotate(
+            text,
+            (max(start, start + change), place),
+            (3, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=8,
+        )
+        bars[0].sticky_edges.x[:] = [0]
+        level += change
+    panel.set_yticks(range(len(steps) + 1), [*steps, total])
+    panel.invert_yaxis()
+    panel.margins(x=0.15)
+    panel.set_xlabel(unit)
+    panel.grid(visible=False, axis="y")
+    as_amount(panel, "x")

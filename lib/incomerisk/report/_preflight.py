@@ -6,6 +6,7 @@ from functools import partial
 from incomerisk._errors import InputError
 from incomerisk.experience import Economy
 from incomerisk.hedging._hedge import Kind
+from incomerisk.mppi import own_basis
 from incomerisk.regression._terms import YEAR_EFFECTS, check_terms, economic_terms, nearest
 from incomerisk.report._ch06.calibration import TOTAL
 from incomerisk.report._inputs import SINGULAR, assets_of, economy_of, experience_of
@@ -62,6 +63,16 @@ def _borrowing(study: Study) -> None:
                 )
 
 
+def _bases(study: Study) -> None:
+    mppi = study.settings.mppi
+    if "own" in (mppi.basis, mppi.previous.basis) and "basis" not in study.tables:
+        raise InputError("mppi: the basis own needs the table basis. Add it, or choose kazo or verbond.")
+    if mppi.correct_with_spells and "spells" not in study.tables:
+        raise InputError("mppi.correct_with_spells needs the table spells. Add it, or remove the setting.")
+    if "basis" in study.tables:
+        own_basis(study.tables["basis"])
+
+
 def _steps(study: Study) -> Iterator[Callable[[], object]]:
     for kind in SINGULAR:
         if kind in study.tables:
@@ -74,6 +85,7 @@ def _steps(study: Study) -> Iterator[Callable[[], object]]:
         )
     if "returns" in study.tables:
         yield partial(assets_of, study)
+    yield partial(_bases, study)
     if study.settings.shocks.borrow:
         yield partial(_borrowing, study)
 

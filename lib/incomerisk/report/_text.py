@@ -27,7 +27,7 @@ def number(value: float, spec: str = "sig") -> str:
     if spec == "p":
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
     if spec == "cap%":
-        return "> 1,000%" if value > 10 else number(value, ",.0%")
+        return number(value, ",.0%") if abs(value) <= 10 else "over 1,000%" if value > 0 else "under −1,000%"
     if spec == "sig":
         digits = math.floor(math.log10(abs(value))) if value else 3
         spec = f",.{max(3 - digits, 0)}f" if digits >= -6 else ".1e"
@@ -83,3 +83,12 @@ def day(when: date) -> str:
 
 def capital(sentence: str) -> str:
     return sentence[:1].upper() + sentence[1:]
+
+
+def removed_words(share: float) -> str:
+    """To be followed by "the variance"."""
+    return f"removed {percent(share, 0)} of" if share >= 0 else f"added {number(-share, 'cap%')} to"
+
+
+def interval_words(low: float, high: float) -> str:
+    return f"95% interval for the share removed: {number(low, 'cap%')} to {number(high, 'cap%')}"

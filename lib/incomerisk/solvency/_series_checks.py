@@ -69,5 +69,5 @@ def sign_test_p(rates: pd.DataFrame) -> pd.Series:
         signs = np.sign(errors[name][errors[name].abs() > 1e-12].to_numpy())
         changes, pairs = int((signs[1:] != signs[:-1]).sum()), len(signs) - 1
         if pairs > 0:
-            p[name] = min(1.0, 2 * bdtr(min(changes, pairs - changes), pairs, 0.5))
+            p[name] = min(1.0, 2 * float(bdtr(min(changes, pairs - changes), pairs, 0.5)))
     return p

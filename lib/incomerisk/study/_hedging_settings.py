@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from incomerisk.study._section import AgeSpan, Section, Year, YearSpan
+from incomerisk._section import AgeSpan, Section, Year, YearSpan
 
 
 class Filters(Section):

@@ -86,6 +86,7 @@ def _age_at_onset_is_impossible(rows: pd.DataFrame) -> "pd.Series[bool]":
 
 _NOT_NEGATIVE = Check.ge(0, error="the value is negative", description="Give zero or more.")
 _UNEMPLOYMENT = _between(0, 1, "Write 4.5% as 0.045.")
+_PROBABILITY = _between(0, 1, "Write 0.6% as 0.006.")
 _RETURN = Check.ge(
     -1, error="the return is below -1", description="Write -20% as -0.2, and leave a missing value empty."
 )
@@ -283,6 +284,54 @@ _TABLES = (
         name="yield_curve",
         description="Risk-free interest rates by term.",
         metadata={"shape": "curve"},
+    ),
+    DataFrameSchema(
+        {
+            "age": _column("whole", "Age last birthday; for recovery, at onset.", "40", _between(0, 120)),
+            "incidence": _column("rate", "Yearly probability of becoming disabled.", "0.006", _PROBABILITY),
+            **{
+                f"recovery_{year}": _column(
+                    "rate", f"Probability of recovery in duration year {year}.", "0.2", _PROBABILITY
+                )
+                for year in range(1, 6)
+            },
+            "sex": _choice("Sex; `all` for both.", ("male", "female", "all"), required=False),
+            "mortality": _column(
+                "rate", "Yearly probability of death.", "0.0015", _PROBABILITY, required=False
+            ),
+        },
+        name="basis",
+        description="The study's own disability basis, one row per age.",
+        metadata={"shape": "keyed", "key": ("age", "sex")},
+    ),
+    DataFrameSchema(
+        {
+            "year": _CELL["year"],
+            "age_group": _CELL["age_group"],
+            "cover": _choice("The cover.", ("disability", "unemployment")),
+            "exposure": _column("number", "Years lived with that cover.", "2400", _NOT_NEGATIVE),
+            "claims": _column("number", "Claims that started in the year.", "17", _NOT_NEGATIVE),
+            "cost": _column(
+                "number", "Their benefits, paid and still to pay, undiscounted.", "310000", _NOT_NEGATIVE
+            ),
+            "national_rate": _column(
+                "rate",
+                "The band's national unemployment rate.",
+                "0.045",
+                Check.in_range(
+                    0,
+                    1,
+                    include_min=False,
+                    error="the value is not above 0 and at most 1",
+                    description="Write 4.5% as 0.045.",
+                ),
+                required=False,
+                nullable=True,
+            ),
+        },
+        name="realised",
+        description="The mortgage protection portfolio's claims by year, age band and cover.",
+        metadata={"shape": "keyed", "key": ("year", "age_group", "cover")},
     ),
 )
 SCHEMAS = {str(schema.name): schema for schema in _TABLES}

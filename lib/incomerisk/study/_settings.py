@@ -5,8 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from incomerisk._section import Section, in_order
+from incomerisk.hedging import HedgeTerms
 from incomerisk.study._hedging_settings import Filters, Regression, Simulation, Tracking
-from incomerisk.study._section import Section, in_order
+from incomerisk.study._mppi_settings import Mppi
 from incomerisk.study._shock_settings import Shocks
 from incomerisk.study._table_settings import Reading, TableSources
 
@@ -34,4 +36,6 @@ class Settings(Section):
     regression: Regression = Regression()
     tracking: Tracking = Tracking()
     simulation: Simulation = Simulation()
+    hedge: HedgeTerms = HedgeTerms()
     shocks: Shocks = Shocks()
+    mppi: Mppi = Mppi()

@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from incomerisk._ages import age_bounds, band_places
-from incomerisk.study._section import Section
+from incomerisk._section import Section
 
 
-def _disjoint(bands: tuple[str, ...]) -> tuple[str, ...]:
+def disjoint(bands: tuple[str, ...]) -> tuple[str, ...]:
     band_places(np.zeros(0, np.int64), bands)
     return tuple(sorted(bands, key=age_bounds))
 
 
-AgeBands = Annotated[tuple[str, ...], Field(min_length=1, max_length=60), AfterValidator(_disjoint)]
+AgeBands = Annotated[tuple[str, ...], Field(min_length=1, max_length=60), AfterValidator(disjoint)]
 
 
 class Borrowing(Section):

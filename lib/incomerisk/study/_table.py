@@ -59,6 +59,8 @@ def read_table(
         check_cells(frame, others, findings)
     elif shape in _ORDERED_BY:
         _check_unique(frame, *_ORDERED_BY[shape], findings)
+    elif shape == "keyed":
+        _check_key(frame, [name for name in metadata(schema)["key"] if name in frame], findings)
     if exclude and "policy_id" in frame:
         _exclude_whole_policies(frame, findings)
     invalid = findings.invalid_rows()
@@ -111,6 +113,15 @@ def _check_unique(frame: pd.DataFrame, column: str, noun: str, findings: Finding
         repeated = frame[column].mask(findings.unusable(column)).duplicated(keep=False).to_numpy()
         reason = f"the same {noun} is on more than one row"
         findings.breach(column, repeated, reason, f"Keep one row per {noun}.", excludable=False)
+
+
+def _check_key(frame: pd.DataFrame, key: list[str], findings: Findings) -> None:
+    if key:
+        repeated = frame.duplicated(key, keep=False).to_numpy() & frame[key].notna().all(axis=1).to_numpy()
+        noun = " and ".join(key)
+        findings.breach(
+            key[0], repeated, f"the same {noun} is on more than one row", "Keep one row.", excludable=False
+        )
 
 
 def _exclude_whole_policies(frame: pd.DataFrame, findings: Findings) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from incomerisk.study._section import Section
+from incomerisk._section import Section
 
 
 def _as_list(names: object) -> object:
@@ -93,6 +93,8 @@ class TableSources(Section):
     policies: TableSource = TableSource()
     open_claims: TableSource = TableSource()
     yield_curve: TableSource = TableSource()
+    basis: TableSource = TableSource()
+    realised: TableSource = TableSource()
 
 
 TABLE_NAMES = tuple(TableSources.model_fields)

@@ -47,7 +47,7 @@ def generate_unemployment(seed: int, overall: pd.Series) -> pd.DataFrame:
 
 
 def generate_cells(
-    seed: int, economy: Economy, years: tuple[int, int], size: float
+    seed: int, economy: Economy, years: tuple[int, int], size: float, inceptions: Model = TRUE_INCEPTIONS
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Inceptions and recoveries: Poisson counts about the true models, with a shock common to each year."""
     random = stream(seed, "claims")
@@ -66,4 +66,4 @@ def generate_cells(
             exposure=exposure.round(3), actual=random.poisson(expected * ratio), expected=expected.round(3)
         )
 
-    return counts(TRUE_INCEPTIONS, lives, incidence), counts(TRUE_RECOVERIES, claimants, recovery)
+    return counts(inceptions, lives, incidence), counts(TRUE_RECOVERIES, claimants, recovery)

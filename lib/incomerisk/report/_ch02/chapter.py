@@ -15,10 +15,11 @@ from incomerisk.regression._candidates import correlations
 from incomerisk.regression._terms import TREND, joined
 from incomerisk.report import _figures as look
 from incomerisk.report._ch02.published import Published
+from incomerisk.report._ch02.recommended import Recommended
 from incomerisk.report._ch02.words import FAMILY_WORDS, RESPONSE_WORDS, effect, formula, reading, terms_words
 from incomerisk.report._chapter import section
 from incomerisk.report._checks import Check, identity
-from incomerisk.report._claims_inputs import PUBLISHED, ClaimsChapter
+from incomerisk.report._claims_inputs import PUBLISHED, RECOMMENDED
 from incomerisk.report._examples import regression_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._inputs import SINGULAR
@@ -34,7 +35,7 @@ def _stars(p: float) -> str:
     return r"\*" * sum(p < bound for bound in (0.05, 0.01, 0.001))
 
 
-class Chapter02(ClaimsChapter):
+class Chapter02(Recommended):
     number = "02"
 
     @cached_property
@@ -46,6 +47,11 @@ class Chapter02(ClaimsChapter):
 
     def _coefficients(self, kind: Kind) -> pd.DataFrame:
         rows = self.published[kind].fit.coefficients.assign(method=PUBLISHED)
+        if kind in self.recommended:
+            clustered = self.recommended[kind].coefficients
+            rows = pd.concat(
+                [rows, clustered.assign(method=RECOMMENDED, t=clustered["estimate"] / clustered["se"])]
+            )
         return rows[["method", "term", "estimate", "se", "t", "p"]]
 
     def hand_on(self) -> None:
@@ -64,6 +70,18 @@ class Chapter02(ClaimsChapter):
                 )
             )
             self.page.store(f"{SINGULAR[kind]}_coefficients", self._coefficients(kind))
+        for kind, clustered in self.recommended.items():
+            chosen.append(
+                (
+                    RECOMMENDED,
+                    kind,
+                    "log",
+                    joined(clustered.model.terms),
+                    len(clustered.years),
+                    np.nan,
+                    np.nan,
+                )
+            )
         columns = ["method", "kind", "response", "terms", "n", "r2", "response_sd"]
         self.page.store("chosen_models", pd.DataFrame(chosen, columns=columns))
 
@@ -88,6 +106,22 @@ class Chapter02(ClaimsChapter):
                     change = moved(effect(model, name, sample), "more", "fewer")
                     sentence += f": one point more unemployment goes with {change} {kind}{when}"
             sentences.append(sentence + ".")
+        chosen = [
+            f"{terms_words(fit.model.terms, self.year_searches[kind].sample.terms)} for {kind}"
+            for kind, fit in self.recommended.items()
+        ]
+        if chosen:
+            economic = pd.concat([fit.coefficients for fit in self.recommended.values()]).query(
+                "term not in ('intercept', 'year')"
+            )
+            significant = (
+                f", with {(economic['p'] < SIGNIFICANCE).sum()} of {count(len(economic), 'economic term')}"
+                " significant at 5%" * bool(len(economic))
+            )
+            sentences.append(
+                "Taking years and not cells as the evidence, the recommended method uses"
+                f" {', and '.join(chosen)}{significant}."
+            )
         return sentences
 
     @section
@@ -388,6 +422,19 @@ class Chapter02(ClaimsChapter):
                         f"The BIC search of {kind} is inaccurate.",
                     )
                 )
+        for table, errors in self.held_out_errors.iterrows():
+            checks.append(
+                Check(
+                    "held_out",
+                    f"{capital(str(table))}: recommended error on held-out years, over the basis's",
+                    errors["recommended"] / errors["basis"],
+                    "at most",
+                    1,
+                    ".2f",
+                    f"On years held out, the recommended model of {table} does worse than the demographic"
+                    " basis.",
+                )
+            )
         return checks
 
 

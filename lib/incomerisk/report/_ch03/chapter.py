@@ -8,9 +8,10 @@ import pandas as pd
 from incomerisk._errors import InputError
 from incomerisk.hedging import TrackingPortfolio, tracking_portfolio
 from incomerisk.report import _figures as look
+from incomerisk.report._ch03.recommended import Recommended
 from incomerisk.report._chapter import section
 from incomerisk.report._checks import Check
-from incomerisk.report._claims_inputs import PUBLISHED, HedgingChapter
+from incomerisk.report._claims_inputs import PUBLISHED
 from incomerisk.report._examples import tracking_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._tables import SIG, TEXT
@@ -19,7 +20,7 @@ from incomerisk.report._text import count, listed, literal, number, spans
 LEVERAGE_LIMIT = 3.0
 
 
-class Chapter03(HedgingChapter):
+class Chapter03(Recommended):
     number = "03"
 
     @cached_property
@@ -52,7 +53,10 @@ class Chapter03(HedgingChapter):
             for name, portfolio in self.portfolios.items()
             for asset, beta in zip(self.returns.columns, portfolio.beta, strict=True)
         ]
-        return pd.DataFrame(rows, columns=["method", "indicator", "asset", "beta", "weight"])
+        published = pd.DataFrame(rows, columns=["method", "indicator", "asset", "beta", "weight"]).assign(
+            horizon=1
+        )
+        return pd.concat([published, self.news_weights[self.news_weights["horizon"] == self.lead]])
 
     @cached_property
     def fits(self) -> pd.DataFrame:
@@ -60,10 +64,9 @@ class Chapter03(HedgingChapter):
             (PUBLISHED, name, found.r2_in_sample, found.r2_out_of_sample, found.gross_leverage, found.scale)
             for name, found in self.portfolios.items()
         ]
-        return pd.DataFrame(
-            rows,
-            columns=["method", "indicator", "r2_in_sample", "r2_out_of_sample", "gross_leverage", "lambda"],
-        )
+        columns = ["method", "indicator", "r2_in_sample", "r2_out_of_sample", "gross_leverage", "lambda"]
+        recommended = self.news_fits[self.news_fits["horizon"] == self.lead].filter([*columns, "horizon"])
+        return pd.concat([pd.DataFrame(rows, columns=columns).assign(horizon=1), recommended])
 
     def hand_on(self) -> None:
         self.page.store("tracking_weights", self.weights)
@@ -78,8 +81,8 @@ class Chapter03(HedgingChapter):
     def findings(self) -> list[str]:
         if not self.portfolios:
             return [
-                "There is nothing to track: the study has no unemployment rate, and no indicator enters a"
-                " model unlagged."
+                "The published method has nothing to track: the study has no unemployment rate, and no"
+                " indicator enters a model unlagged."
             ]
         name, first = next(iter(self.portfolios.items()))
         failing = [literal(name) for name, found in self.portfolios.items() if found.r2_out_of_sample <= 0]
@@ -95,6 +98,7 @@ class Chapter03(HedgingChapter):
                 if failing
                 else "On years it has not seen, the published method tracks better than a constant would."
             ),
+            self.news_finding(),
         ]
 
     @section

@@ -9,16 +9,17 @@ from incomerisk.experience._economy import UNEMPLOYMENT
 from incomerisk.hedging import Hedge, approximation_errors, derive_hedge
 from incomerisk.report import _figures as look
 from incomerisk.report._ch04.derivation import derivation
+from incomerisk.report._ch04.recommended import Recommended
 from incomerisk.report._chapter import section
 from incomerisk.report._checks import Check
-from incomerisk.report._claims_inputs import PUBLISHED, HedgingChapter
+from incomerisk.report._claims_inputs import PUBLISHED
 from incomerisk.report._examples import hedge_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._tables import BAND, SIG, TEXT, YEAR
 from incomerisk.report._text import listed, literal, number, percent, spans
 
 
-class Chapter04(HedgingChapter):
+class Chapter04(Recommended):
     number = "04"
 
     @cached_property
@@ -58,7 +59,10 @@ class Chapter04(HedgingChapter):
                 )
                 for name in self.tracked
             ]
-        return pd.DataFrame(rows, columns=["method", "year", "position", "amount", "sensitivity", "constant"])
+        return pd.DataFrame(
+            [*rows, *self.recommended_rows],
+            columns=["method", "year", "position", "amount", "sensitivity", "constant"],
+        )
 
     def hand_on(self) -> None:
         self.page.store("hedge", self.positions)
@@ -80,13 +84,14 @@ class Chapter04(HedgingChapter):
             f"For {first.year} the published hedge holds"
             f" {listed([f'{number(first.cash(self.scales))} in cash', *held])}"
             + ("." if held else " and nothing else, since no chosen term depends on the year's moves."),
-            f"Amounts are at a cost of {number(self.settings.simulation.cost_per_claim, ',g')} per claim.",
             "Its linear form is exact for these models."
             if self.errors["share"].abs().max() < 1e-9
             else (
                 "Its approximations misstate a year's excess loss by up to"
                 f" {percent(self.errors['share'].abs().max(), 2)} of expected {self.flows[0].kind}."
             ),
+            self.coming_finding(),
+            f"Amounts are at a cost of {number(self.settings.simulation.cost_per_claim, ',g')} per claim.",
         ]
 
     @section
@@ -95,7 +100,7 @@ class Chapter04(HedgingChapter):
 
     @section
     def derivation(self) -> None:
-        self.page.say(derivation(self.flows, self.path, first_equation=6))
+        self.page.say(derivation(self.flows, self.path, first_equation=8))
 
     @section
     def group_shifts(self) -> None:

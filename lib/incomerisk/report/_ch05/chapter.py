@@ -11,30 +11,18 @@ from incomerisk._types import Floats
 from incomerisk.hedging import Hedge, simulate_losses
 from incomerisk.hedging._approaches import compare_approaches
 from incomerisk.report import _figures as look
+from incomerisk.report._ch05.recommended import APPROACHES, PLOTTED_DRAWS, Recommended
 from incomerisk.report._chapter import section
 from incomerisk.report._checks import Check
-from incomerisk.report._claims_inputs import PUBLISHED, HedgingChapter
+from incomerisk.report._claims_inputs import PUBLISHED
 from incomerisk.report._examples import tail_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._tables import SIG, WORDS, YEAR
-from incomerisk.report._text import level, moved, number, spans, whole
-
-APPROACHES = {
-    "baseline": "Baseline",
-    "unhedged": "Unhedged",
-    "economic": "Economic",
-    "perfect_tracking": "Perfect tracking",
-}
-_PLOTTED_DRAWS = 10_000
+from incomerisk.report._text import count, level, moved, number, spans, whole
 
 
-class Chapter05(HedgingChapter):
+class Chapter05(Recommended):
     number = "05"
-
-    @cached_property
-    def opening_loss(self) -> float:
-        claimants = sum(flow.groups["exposure"].sum() for flow in self.flows if flow.kind == "recoveries")
-        return float(self.settings.simulation.cost_per_claim * claimants)
 
     @cached_property
     def spreads(self) -> dict[str, float]:
@@ -66,7 +54,6 @@ class Chapter05(HedgingChapter):
         """The reserves, and the first draws of each year for the figures."""
         simulation = self.settings.simulation
         cost = simulation.cost_per_claim
-        basis = self.opening_loss + cost * sum(flow.sign * flow.expected.sum() for flow in self.flows)
         tables, samples = [], {}
         for year in self.simulation_years:
             losses = simulate_losses(
@@ -82,9 +69,11 @@ class Chapter05(HedgingChapter):
             hedge = self._hedge(year)
             moves = {name: self.path.moves(name)[year] for name in hedge.sensitivity}
             tables.append(
-                compare_approaches(losses, basis, hedge, moves, self._tracked_moves(hedge), simulation.level)
+                compare_approaches(
+                    losses, self.basis_loss, hedge, moves, self._tracked_moves(hedge), simulation.level
+                )
             )
-            samples[year] = losses[:_PLOTTED_DRAWS].copy()
+            samples[year] = losses[:PLOTTED_DRAWS].copy()
         table = pd.concat(tables, ignore_index=True)
         table.insert(0, "method", PUBLISHED)
         return table, samples
@@ -108,10 +97,14 @@ class Chapter05(HedgingChapter):
         return means.assign(saving=(baseline - means["reserve"]) / (abs(baseline) or np.nan))
 
     def key_figures(self) -> dict[str, float]:
-        return {
+        figures = {
             f"Published reserve, {APPROACHES[str(name)].lower()}": value
             for name, value in self.averages["reserve"].items()
         }
+        if self.joint[0]:
+            joint = pd.concat(self.joint[0]).groupby("approach")["reserve"].mean()
+            figures |= {f"Recommended reserve, {name}": joint[name] for name in ("unhedged", "economic")}
+        return figures
 
     def findings(self) -> list[str]:
         reserve = self.averages["reserve"]
@@ -121,6 +114,7 @@ class Chapter05(HedgingChapter):
             for other in ("baseline", "unhedged")
         }
         return [
+            self.verdict(),
             (
                 f"By the published method, the {level(self.settings.simulation.level)} reserve over"
                 f" {spans(self.simulation_years)} averages {number(reserve[hedged])} with the"
@@ -285,7 +279,7 @@ class Chapter05(HedgingChapter):
         )
         self.page.table(
             "reserves",
-            self.reserves,
+            pd.concat([published, *self.joint[0]]),
             "The `published` reserves by year, beside the TVaR taken directly from the same draws.",
             {
                 "year": ("Year", YEAR),
@@ -297,11 +291,44 @@ class Chapter05(HedgingChapter):
             show=published.assign(approach=published["approach"].map(APPROACHES)),
         )
 
+    @section
+    def saving_split(self) -> None:
+        reserve = self.averages["reserve"]
+        pairs = {
+            "Better forecast": ("baseline", "unhedged"),
+            "Hedge": ("unhedged", "economic"),
+            "The paper's saving": ("baseline", "economic"),
+            "Hedge, if tracking were perfect": ("unhedged", "perfect_tracking"),
+        }
+        rows = [
+            (part, reserve[before] - reserve[after])
+            for part, (before, after) in pairs.items()
+            if after in reserve
+        ]
+        table = pd.DataFrame(rows, columns=["part", "saving"])
+        self.page.table(
+            "saving_split",
+            table.assign(share=table["saving"] / abs(reserve["baseline"])),
+            "The `published` saving in reserve, split into what the forecast gives in cash and what the"
+            " assets add.",
+            {"part": ("Part", WORDS), "saving": ("Saving", SIG), "share": ("Of the baseline", ".1%")},
+        )
+
     def measured_checks(self) -> list[Check]:
         simulation = self.settings.simulation
         rows = self.reserves[self.reserves["approach"] == "perfect_tracking"]
         margin = rows["tvar"] - rows["simulated_mean"]
         return [
+            Check(
+                "backtest_length",
+                "Walk-forward tests behind the verdict",
+                self.headline["years"],
+                "at least",
+                15,
+                ".0f",
+                f"The verdict on the hedge rests on {count(self.headline['years'], 'test')}, too few to find"
+                " any but a very strong hedge.",
+            ),
             Check(
                 "monte_carlo_error",
                 "Monte Carlo error of the direct TVaR, as a share of its excess over the mean",

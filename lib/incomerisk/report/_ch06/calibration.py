@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from incomerisk._ages import age_bounds
+from incomerisk._ages import enclosing
 from incomerisk._errors import InputError
 from incomerisk.experience import risk_sets
 from incomerisk.solvency import (
@@ -25,6 +25,7 @@ from incomerisk.study._shock_settings import Shocks
 
 TOTAL = "all"
 MAX_SEGMENTS = 50
+_WIDER = "shocks.process_age_groups"
 Histories = dict[Any, History]
 """Keyed by age group for incidence, and by age group and duration year for recovery."""
 
@@ -47,14 +48,6 @@ def split_segments(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     if len(found) > 1 and TOTAL in found:
         raise InputError(f"A segment is named {TOTAL!r}, which stands for the whole portfolio. Rename it.")
     return parts | dict(sorted(found.items())) if len(found) > 1 else parts
-
-
-def enclosing(band: str, wider: Sequence[str]) -> str:
-    first, last = age_bounds(band)
-    for option in wider:
-        if age_bounds(option)[0] <= first and last <= age_bounds(option)[1]:
-            return option
-    raise InputError(f"No band of shocks.process_age_groups encloses the age group {band}.")
 
 
 @dataclass(frozen=True)
@@ -88,7 +81,7 @@ class Calibration:
         donors = {}
         for key in self.histories[segment]:
             band, *duration = key if self.risk == "recovery" else (key,)
-            band = enclosing(band, wider) if wider else band
+            band = enclosing(band, wider, _WIDER) if wider else band
             history = self._wider[source].get((band, *duration) if duration else band)
             if history is None:
                 raise InputError(f"shocks.borrow.{segment}: the segment {source!r} has no age group {band}.")
@@ -146,7 +139,7 @@ def calibrate_incidence(rows: pd.DataFrame, settings: Shocks) -> Calibration:
 
     def histories_of(part: pd.DataFrame, wider: Sequence[str] | None) -> Histories:
         if wider:
-            part = part.assign(age_group=part["age_group"].map(lambda band: enclosing(band, wider)))
+            part = part.assign(age_group=part["age_group"].map(lambda band: enclosing(band, wider, _WIDER)))
         return incidence_histories(part, window_years=settings.window_years, years=years)
 
     return Calibration("incidence", split_segments(rows), histories_of, settings)

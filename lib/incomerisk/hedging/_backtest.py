@@ -1,0 +1,223 @@
+"""Walk forward through the years, deciding each from what was known before it.
+
+A horizon of several years is followed to its end. At each year-end the hedge is decided afresh for the years
+that are
+left, and all its gains are set against the claims that then came about. So no revision of a model is taken as
+an outcome.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from incomerisk._errors import InputError, TooLittleData
+from incomerisk._types import Floats
+from incomerisk.experience import Economy, yearly_returns
+from incomerisk.experience._cells import GROUP
+from incomerisk.hedging._decision import Book, Decision, decide
+from incomerisk.hedging._hedge import SIGNS, Flow, Kind, derive_hedge, group_shifts
+from incomerisk.hedging._markets import Markets
+from incomerisk.hedging._news import track_news
+from incomerisk.hedging._terms_of_trade import HedgeTerms
+from incomerisk.hedging._tracking import tracking_portfolio
+from incomerisk.hedging._variance import variance_removed
+from incomerisk.regression._by_year import FEWEST_YEARS, as_known, yearly_totals
+
+COLUMNS = ["horizon", "year", "forecast", "actual", "first_year_gain", "first_year_costs", "gross"]
+
+
+class _Account:
+    """One strategy's record. A position grows with its asset, so the next year trades only the difference."""
+
+    def __init__(self, markets: Markets, terms: HedgeTerms, horizon: int) -> None:
+        self.markets, self.terms, self.horizon = markets, terms, horizon
+        self.rows: list[tuple[float, ...]] = []
+        self.held: dict[int, Floats] = {}
+
+    def record(
+        self, year: int, forecast: float, actual: float, amounts: Floats, returns: Floats | None = None
+    ) -> None:
+        """Nothing is recorded for a year whose outcome or returns are not known."""
+        if year not in self.markets.years:
+            return
+        returns = self.markets.excess_returns[self.markets.december(year)] if returns is None else returns
+        if np.isfinite(actual + returns.sum()):
+            costs = self.terms.costs(amounts, self.held.get(year))
+            self.held[year + 1] = amounts * (1 + returns)
+            self.rows.append(
+                (
+                    self.horizon,
+                    year,
+                    forecast,
+                    actual,
+                    float(amounts @ returns) - costs,
+                    costs,
+                    np.abs(amounts).sum(),
+                )
+            )
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows, columns=COLUMNS, dtype=float).astype({"horizon": int, "year": int})
+
+
+def _followed_through(accounts: Sequence[_Account], interest: float) -> pd.DataFrame:
+    """Add to each row the later years' gains and costs, which are those of the shorter horizons
+    that end with it.
+    """
+    table = pd.concat([account.table for account in accounts], ignore_index=True)
+    rows = table.set_index(["horizon", "year"])
+    for total, own in (("hedge_gain", "first_year_gain"), ("costs", "first_year_costs")):
+        amounts = rows[own].to_dict()
+        table[total] = [
+            sum(
+                amounts.get((horizon - later, year + later), np.nan) / (1 + interest) ** later
+                for later in range(horizon)
+            )
+            for horizon, year in zip(table["horizon"], table["year"], strict=True)
+        ]
+    return table.dropna(subset="hedge_gain").reset_index(drop=True)
+
+
+def realised_ratios(book: Book, year: int, horizon: int) -> dict[Kind, Floats]:
+    """A/E in the years from ``year``, against the basis as it stood before it; NaN past the data."""
+    totals = {
+        kind: yearly_totals(as_known(cells, year - 1)).reindex(range(year, year + horizon))
+        for kind, cells in book.cells.items()
+    }
+    return {kind: (table["actual"] / table["expected"]).to_numpy(float) for kind, table in totals.items()}
+
+
+def realised_excess(decision: Decision, ratios: Mapping[Kind, Floats]) -> float:
+    """At the volume that the decision assumed, so that growth of the portfolio is no surprise."""
+    return float(
+        sum(decision.weights(kind) @ (ratios[kind][: decision.terms.horizon] - 1) for kind in decision.fits)
+    )
+
+
+def _test_years(book: Book) -> list[int]:
+    shared = set.intersection(*(set(cells["year"]) for cells in book.cells.values()))
+    return sorted(int(year) for year in shared)[FEWEST_YEARS:]
+
+
+def backtest(book: Book, markets: Markets, terms: HedgeTerms | None = None) -> pd.DataFrame:
+    """The recommended hedge's record at each horizon up to that of ``terms``.
+
+    ``actual`` is the present value of the excess claims that then came about, and ``hedge_gain`` is after
+    costs.
+    """
+    terms = terms or HedgeTerms()
+    accounts = [_Account(markets, terms, horizon) for horizon in range(1, terms.horizon + 1)]
+    for year in _test_years(book):
+        ratios = realised_ratios(book, year, terms.horizon)
+        try:
+            first = decide(book, markets, year, terms.model_copy(update={"horizon": 1}))
+            for account in accounts:
+                decision = replace(first, terms=terms.model_copy(update={"horizon": account.horizon}))
+                account.record(year, decision.forecast, realised_excess(decision, ratios), decision.amounts)
+        except TooLittleData:
+            continue
+    return _followed_through(accounts, terms.interest)
+
+
+def backtest_published(
+    book: Book, markets: Markets, by_group: pd.DataFrame | None, terms: HedgeTerms, window: int | None = None
+) -> pd.DataFrame:
+    """The published hedge's record, with its portfolios fitted on the last ``window`` years or on all."""
+    account, returns = _Account(markets, terms, 1), yearly_returns(markets.returns)[markets.assets]
+    for year in _test_years(book):
+        cells = book.known(year - 1)
+        try:
+            economy = Economy(markets.yearly.loc[: year - 1], by_group)
+            flows = [
+                Flow(
+                    kind,
+                    book.choice(kind).published(own, economy),
+                    own.loc[own["year"] == year - 1, [*GROUP, "expected"]],
+                )
+                for kind, own in cells.items()
+            ]
+            hedge = derive_hedge(
+                flows, economy, group_shifts(pd.concat(cells.values()), economy), year, cost=book.cost
+            )
+            amounts = np.zeros(len(markets.assets))
+            for name, slope in hedge.sensitivity.items():
+                moves = economy.moves(name).dropna()
+                moves = moves[moves.index.isin(returns.dropna().index)]
+                amounts += (
+                    slope * tracking_portfolio(moves.iloc[-(window or len(moves)) :], returns).beta.to_numpy()
+                )
+        except InputError:
+            continue
+        ratios = realised_ratios(book, year, 1)
+        actual = book.cost * sum(
+            SIGNS[flow.kind] * flow.expected.sum() * (ratios[flow.kind][0] - 1) for flow in flows
+        )
+        account.record(year, hedge.constant, actual, amounts, returns.reindex([year]).to_numpy()[0])
+    return _followed_through([account], 0.0)
+
+
+def backtest_indicator(
+    markets: Markets, indicator: str, horizon: int, terms: HedgeTerms, *, first_fit: int = 20
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The record of one unit of exposure to an indicator's surprise, hedged for the first year only, and the
+    amounts held.
+
+    The first decision has ``first_fit`` years behind it, or half of them all if that is fewer.
+    """
+    account, held = _Account(markets, terms, horizon), {}
+    both = (
+        markets.yearly[indicator].dropna().index.intersection(yearly_returns(markets.returns).dropna().index)
+    )
+    for year in both[min(first_fit, len(both) // 2) :]:
+        past = markets.until(year - 1)
+        try:
+            portfolio = track_news(past, indicator, horizon)
+        except TooLittleData:
+            continue
+        if year - 1 not in past.years or not np.isfinite(
+            forecast := portfolio.forecasts[past.december(year - 1)]
+        ):
+            continue
+        held[year] = terms.limit(portfolio.beta, portfolio.covariance, 1.0)
+        last = year + horizon - 1
+        outcome = (
+            markets.series(indicator).restore(markets.series(indicator).complete[markets.december(last)])
+            if last in markets.years
+            else np.nan
+        )
+        unit = past.series(indicator).unit
+        actual = outcome / unit if unit else np.log(outcome) if outcome > 0 else np.nan
+        account.record(year, forecast, float(actual), held[year])
+    record = account.table.rename(columns={"first_year_gain": "hedge_gain", "first_year_costs": "costs"})
+    return record, pd.DataFrame.from_dict(held, orient="index", columns=markets.assets)
+
+
+def summarise(record: pd.DataFrame, horizons: Iterable[int]) -> pd.DataFrame:
+    """By horizon: the share of variance removed after costs, its 95% interval, and whether that
+    lies above zero.
+    """
+    rows = []
+    for horizon in horizons:
+        own = record[record["horizon"] == horizon]
+        removed = variance_removed(
+            (own["actual"] - own["forecast"]).to_numpy(), own["hedge_gain"].to_numpy(), overlap=horizon
+        )
+        rows.append(
+            (horizon, *removed, removed.advised, len(own), own["hedge_gain"].mean(), own["costs"].mean())
+        )
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "horizon",
+            "variance_removed",
+            "low",
+            "high",
+            "hedge_advised",
+            "years",
+            "mean_gain",
+            "mean_costs",
+        ],
+    )

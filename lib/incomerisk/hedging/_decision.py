@@ -1,0 +1,206 @@
+"""The recommended hedge for one year, from what is known when it starts.
+
+The liability is the present value of the horizon's excess claims. It is expanded about the indicators'
+forecast:
+its value there is held in cash, and its slope on each indicator and year is invested in that surprise's
+portfolio.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from incomerisk._errors import TooLittleData
+from incomerisk._types import Floats
+from incomerisk.experience import Economy
+from incomerisk.hedging._hedge import SIGNS, Kind
+from incomerisk.hedging._markets import Markets
+from incomerisk.hedging._news import NewsPortfolio, track_news
+from incomerisk.hedging._terms_of_trade import HedgeTerms
+from incomerisk.regression._by_year import ClusteredFit, as_known, yearly_totals
+from incomerisk.regression._choice import Choice
+from incomerisk.regression._terms import TREND, Term, economic_terms
+
+_LARGEST_LOG_RATIO = 3.0
+"""A projected A/E stays between 1/20 and 20, so that one wild draw cannot carry a simulation."""
+
+
+@dataclass(frozen=True)
+class Book:
+    """What an insurer brings to the hedge: its cells by kind, and how it chooses their models."""
+
+    cells: Mapping[Kind, pd.DataFrame]
+    choices: Mapping[Kind, Choice] = field(default_factory=dict)
+    cost: float = 1.0
+
+    def known(self, last_year: int) -> dict[Kind, pd.DataFrame]:
+        rebased = {kind: as_known(cells, last_year) for kind, cells in self.cells.items()}
+        return {kind: cells[cells["year"] <= last_year] for kind, cells in rebased.items()}
+
+    def choice(self, kind: Kind) -> Choice:
+        return self.choices.get(kind, Choice())
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Paths of the indicators are arrays by draw, indicator and year of the horizon, on the scale
+    of ``Series``.
+    """
+
+    year: int
+    fits: Mapping[Kind, ClusteredFit]
+    volumes: Mapping[Kind, float]
+    """The expected count of a year."""
+    markets: Markets
+    terms: HedgeTerms
+    cost: float
+
+    @cached_property
+    def _terms(self) -> dict[str, Term]:
+        known = economic_terms(Economy(self.markets.yearly))
+        return {name: known[name] for fit in self.fits.values() for name in fit.model.terms if name != TREND}
+
+    @cached_property
+    def indicators(self) -> list[str]:
+        return list(dict.fromkeys(term.indicator for term in self._terms.values()))
+
+    @cached_property
+    def portfolios(self) -> list[list[NewsPortfolio]]:
+        return [
+            [track_news(self.markets, name, year + 1) for year in range(self.terms.horizon)]
+            for name in self.indicators
+        ]
+
+    @cached_property
+    def path(self) -> Floats:
+        """The forecast."""
+        origin = self.markets.december(self.year - 1)
+        if origin >= 12 * len(self.markets.years):
+            raise TooLittleData(f"indicators up to the end of {self.year - 1}")
+        path = np.array(
+            [[portfolio.forecasts[origin] for portfolio in row] for row in self.portfolios]
+        ).reshape(1, -1, self.terms.horizon)
+        if not np.isfinite(path).all():
+            raise TooLittleData(f"indicators up to the end of {self.year - 1}")
+        return path
+
+    def can_forecast(self) -> bool:
+        try:
+            return bool(np.isfinite(self.forecast))
+        except TooLittleData:
+            return False
+
+    def design(self, kind: Kind, paths: Floats) -> Floats:
+        """By draw, year of the horizon and coefficient."""
+        shape = (len(paths), self.terms.horizon)
+        columns = [np.ones(shape)]
+        for name in self.fits[kind].model.terms:
+            if name == TREND:
+                columns.append(np.broadcast_to(self.year + np.arange(shape[1], dtype=float), shape))
+                continue
+            term = self._terms[name]
+            now = self.markets.series(term.indicator).restore(paths[:, self.indicators.index(term.indicator)])
+            last = np.column_stack(
+                [np.full(shape[0], self.markets.yearly[term.indicator][self.year - 1]), now[:, :-1]]
+            )
+            columns.append(now if term.form == "level" else last if term.form == "lag" else now / last - 1)
+        return np.stack(columns, axis=2)
+
+    def ratio(self, kind: Kind, paths: Floats, shift: Floats | float = 0.0) -> Floats:
+        predictor = (
+            self.design(kind, paths) @ np.array([*self.fits[kind].model.coefficients.values()]) + shift
+        )
+        return np.asarray(np.exp(np.clip(predictor, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)))
+
+    def weights(self, kind: Kind) -> Floats:
+        """The present value of one more unit of A/E, in each year of the horizon."""
+        discount = (1 + self.terms.interest) ** -np.arange(self.terms.horizon, dtype=float)
+        return np.asarray(SIGNS[kind] * self.cost * self.terms.annuity * self.volumes[kind] * discount)
+
+    def excess(self, paths: Floats) -> Floats:
+        """The present value of each year's excess claims, by draw."""
+        return np.asarray(sum(self.weights(kind) * (self.ratio(kind, paths) - 1) for kind in self.fits))
+
+    @cached_property
+    def forecast(self) -> float:
+        return float(self.excess(self.path).sum())
+
+    @cached_property
+    def sensitivity(self) -> Floats:
+        """Of the liability, by indicator and year."""
+        step, size = 1e-6, self.path.size
+        nudges = step * np.eye(size).reshape(size, *self.path.shape[1:])
+        slopes = (self.excess(self.path + nudges) - self.excess(self.path - nudges)).sum(axis=1) / (2 * step)
+        return np.asarray(slopes.reshape(self.path.shape[1:]))
+
+    @property
+    def exposure(self) -> float:
+        return float(np.abs(self.sensitivity).sum())
+
+    def wanted(self, later: int = 0) -> Floats:
+        """Amounts by indicator and asset before the limits, now or, on today's estimates, some
+        years ``later``.
+        """
+        betas = np.array([[portfolio.beta for portfolio in row] for row in self.portfolios])
+        betas = betas.reshape(*self.sensitivity.shape, len(self.markets.assets))
+        return np.asarray(
+            np.einsum("ih,iha->ia", self.sensitivity[:, later:], betas[:, : self.terms.horizon - later])
+        )
+
+    def planned(self, later: int = 0) -> Floats:
+        """The same by asset, within the limits."""
+        wanted, exposure = self.wanted(later).sum(axis=0), float(np.abs(self.sensitivity[:, later:]).sum())
+        return (
+            self.terms.limit(wanted, self.portfolios[0][0].covariance, exposure)
+            if self.indicators
+            else wanted
+        )
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """To hold in each asset for the coming year."""
+        return self.planned()
+
+    @property
+    def expected_gain(self) -> float:
+        """Over the coming year, at the assets' past mean excess returns and after costs."""
+        return self.carry(self.amounts)
+
+    def carry(self, amounts: Floats, held: Floats | None = None) -> float:
+        earned = amounts @ self.portfolios[0][0].mean_returns if self.indicators else 0.0
+        return float(earned - self.terms.costs(amounts, held))
+
+    @property
+    def cash(self) -> float:
+        return self.forecast - float(self.amounts.sum())
+
+    def by_indicator(self) -> dict[str, float]:
+        """The net amount invested for each. What the limits change is shared in proportion to the
+        gross amounts.
+        """
+        gross = np.abs(self.wanted()).sum(axis=1)
+        net = self.wanted().sum(axis=1) + (self.amounts.sum() - self.wanted().sum()) * gross / (
+            gross.sum() or 1.0
+        )
+        return dict(zip(self.indicators, net.tolist(), strict=True))
+
+
+def decide(book: Book, markets: Markets, year: int, terms: HedgeTerms | None = None) -> Decision:
+    """Choose and fit everything on the data before ``year``, for a portfolio the size of the last claim
+    year's.
+
+    ``decide(Book({"inceptions": cells}), Markets(indicators, returns), 2022).amounts`` is what to hold in
+    each asset.
+    """
+    past, cells = markets.until(year - 1), book.known(year - 1)
+    if past.indicators.empty:
+        raise TooLittleData(f"indicators before {year}")
+    economy = Economy(past.yearly)
+    fits = {kind: book.choice(kind).recommended(own, economy) for kind, own in cells.items()}
+    volumes = {kind: float(yearly_totals(own)["expected"].iloc[-1]) for kind, own in cells.items()}
+    decision = Decision(year, fits, volumes, past, terms or HedgeTerms(), book.cost)
+    decision.path  # noqa: B018 - a lack of history is raised here, and not at some later use
+    return decision

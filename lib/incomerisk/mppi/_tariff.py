@@ -1,0 +1,130 @@
+"""Everything that a premium depends on, apart from the policy."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field
+
+from incomerisk._section import Section
+from incomerisk._types import Floats, Ints
+from incomerisk.mppi._basis import AGES, Basis, kazo
+from incomerisk.mppi._interest import Curve
+from incomerisk.mppi._unemployment import UnemploymentBasis, blended_months
+
+
+class Conditions(Section):
+    """The product's conditions."""
+
+    retirement_age: int = Field(default=67, ge=18, le=100)
+    """Cover and benefits stop at this birthday."""
+    maximum_payout: float | None = Field(default=300_000, gt=0)
+    """The most that one claim pays in all; null for no limit."""
+    escalation: float = Field(default=0.0, ge=0, le=0.2)
+    """Growth of a disability benefit at each anniversary of onset: the thesis's ascension rate."""
+    waiting_months: int = Field(default=0, ge=0, le=60)
+    """Months after the start in which a new claim is not covered."""
+    waiver: bool = False
+    """Whether premiums are waived in each month for which any disability benefit is paid."""
+
+
+class Loadings(Section):
+    """From the net premium to the gross: Huijberts (2014), Table 3. Its own values are confidential."""
+
+    occupation_class: float = Field(default=0.0, gt=-1, le=20)
+    """Addition to the disability premium for the occupational class."""
+    disability_criterion: float = Field(default=0.0, gt=-1, le=20)
+    """Addition to it for the definition of disability."""
+    benefit_scale: float = Field(default=0.0, gt=-1, le=20)
+    """Addition to it for the scale of benefit by degree of disability."""
+    disability_prudence: float = Field(default=0.0, ge=0, le=5)
+    """Margin on the disability premium."""
+    unemployment_prudence: float = Field(default=0.0, ge=0, le=5)
+    """Margin on the unemployment premium."""
+    claim_handling: float = Field(default=0.05, ge=0, le=5)
+    """Cost of handling, as a share of the benefits of both covers."""
+    assessment: float = Field(default=0.03, ge=0, le=5)
+    """Cost of medical assessment, as a share of disability benefits."""
+    temporary_cover: float = Field(default=0.01, ge=0, le=5)
+    """Addition for cover between the mortgage offer and the purchase."""
+    solvency: float = Field(default=0.10, ge=0, le=5)
+    """Addition for the cost of capital and profit."""
+    instalments: float = Field(default=0.02, ge=0, le=5)
+    """Addition for paying monthly: the thesis's term addition."""
+    fixed_cost: float = Field(default=2.53, ge=0)
+    """Cost of a policy a month, whatever its benefits."""
+    acceptance: float = Field(default=0.0, ge=0)
+    """Cost of a life's health check, spread over its premiums."""
+
+
+class UnemploymentBand(Section):
+    national_rate: float = Field(gt=0, le=1)
+    """The national unemployment rate, where the study's experience gives none."""
+    national_months: float = Field(gt=0, le=12)
+    """The mean duration of state unemployment benefit."""
+    weight_on_maximum: float = Field(default=0.0, ge=0, le=1)
+    """The weight of 12 months in the blended duration."""
+
+    @property
+    def months(self) -> float:
+        return blended_months(self.national_months, self.weight_on_maximum)
+
+
+# The durations and weights are the thesis's. It does not print its national rates, so these are stand-ins.
+UNEMPLOYMENT_BANDS = {
+    band: UnemploymentBand(national_rate=rate, national_months=months, weight_on_maximum=weight)
+    for band, rate, months, weight in (
+        ("0-24", 0.11, 3.4, 0.25),
+        ("25-34", 0.05, 4.7, 0.25),
+        ("35-44", 0.04, 6.6, 0.125),
+        ("45-54", 0.04, 7.7, 0.125),
+        ("55+", 0.05, 9.4, 0.125),
+    )
+}
+THESIS_FACTOR = 0.313
+
+
+def _thesis_unemployment() -> UnemploymentBasis:
+    bands = UNEMPLOYMENT_BANDS.items()
+    return UnemploymentBasis.by_band(
+        {name: (THESIS_FACTOR * band.national_rate, band.months) for name, band in bands}
+    )
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """``Tariff(basis=verbond(), curve=Curve.flat(0.001))``; by default KAZO at 3%."""
+
+    basis: Basis = field(default_factory=kazo)
+    curve: Curve = field(default_factory=lambda: Curve.flat(0.03))
+    unemployment: UnemploymentBasis = field(default_factory=_thesis_unemployment)
+    conditions: Conditions = field(default_factory=Conditions)
+    loadings: Loadings = field(default_factory=Loadings)
+
+    @cached_property
+    def staying_unemployed(self) -> Floats:
+        """Shaped like ``Basis.staying``. Death or disability ends the claim, so the covers never
+        pay together.
+        """
+        incidence = self.basis.incidence[:, :, np.minimum(AGES[:, None] + AGES, AGES[-1])]
+        active = ((1 - self.basis.mortality_by_duration) * (1 - incidence)) ** (1 / 12)
+        return np.asarray(active * self.unemployment.staying[:, None])
+
+    def growth(self, months: int) -> Floats:
+        """The disability benefit for months 0 to ``months`` of a claim, per unit at onset."""
+        return np.asarray(
+            (1 + self.conditions.escalation) ** (np.maximum(np.arange(months + 1) - 1, 0) // 12)
+        )
+
+
+def last_paid_month(
+    first: Ints, months: Floats | Ints, benefit: Floats, growth: Floats, cap: float | None
+) -> Floats:
+    """The month of a claim in which payments end. A fraction is a last payment in part."""
+    # Years given as decimals, such as 0.0833 for a month, land a hair off a whole month.
+    last = first + np.where(np.abs(months - np.round(months)) < 0.01, np.round(months), months)
+    if cap is None:
+        return np.asarray(last)
+    place, total = np.arange(len(growth)), np.cumsum(growth)
+    allowed = np.divide(cap, benefit, out=np.full(len(benefit), np.inf), where=benefit > 0)
+    return np.asarray(np.minimum(last, np.interp(np.interp(first, place, total) + allowed, total, place)))
