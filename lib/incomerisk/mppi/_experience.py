@@ -106,42 +106,40 @@ def unemployment_factors(
     return pd.DataFrame(table, columns=["age_group", "national_rate", "realised_rate", "factor"]), overall
 
 
-def yearly_claim_cost(lives: Lives, tariff: Tariff) -> dict[str, tuple[Floats, Floats]]:
-    """By cover: each life's yearly chance of a claim, and the undiscounted cost of one that starts now."""
-    tariff, age, zero = (
-        replace(tariff, curve=Curve.flat(0)),
-        lives.age_months // 12,
-        np.zeros(len(lives.term), np.int64),
-    )
-    growth = tariff.growth(int(lives.term.max(initial=1)))
-    covers = (
-        (
-            lives.disability_benefit,
-            lives.deferment,
-            lives.benefit_months,
-            growth,
-            tariff.basis.incidence[0, lives.sex, age],
-        ),
-        (
+def cost_of_a_claim_now(lives: Lives, tariff: Tariff, cover: str) -> Floats:
+    """For each life, the present value of the benefits if it claimed today."""
+    zero, growth = np.zeros(len(lives.term), np.int64), tariff.growth(int(lives.term.max(initial=1)))
+    benefit, deferment, months = lives.disability_benefit, lives.deferment, lives.benefit_months
+    if cover == "unemployment":
+        benefit, deferment, months, growth = (
             lives.unemployment_benefit,
             zero,
             lives.unemployment_months.astype(float),
-            growth * 0 + 1,
-            tariff.unemployment.probability[0, age],
-        ),
+            np.ones(len(growth)),
+        )
+    last = np.minimum(
+        last_paid_month(deferment, months, benefit, growth, tariff.conditions.maximum_payout), lives.term
     )
-    costs = {}
-    for cover, (benefit, deferment, months, path, chance) in zip(COVERS, covers, strict=True):
-        last = np.minimum(
-            last_paid_month(deferment, months, benefit, path, tariff.conditions.maximum_payout),
-            lives.term,
-        )
-        claims = Claims(np.full(len(age), cover == COVERS[1]), lives.sex, age, zero, deferment, last, benefit)
-        costs[cover] = (
-            np.nan_to_num(chance),
-            claim_level(tariff.loadings, cover) * project_claims(claims, tariff)[0],
-        )
-    return costs
+    claims = Claims(
+        np.full(len(zero), cover == "unemployment"),
+        lives.sex,
+        lives.age_months // 12,
+        zero,
+        deferment,
+        last,
+        benefit,
+    )
+    return claim_level(tariff.loadings, cover) * project_claims(claims, tariff)[0]
+
+
+def yearly_claim_cost(lives: Lives, tariff: Tariff) -> dict[str, tuple[Floats, Floats]]:
+    """By cover: each life's yearly chance of a claim, and the undiscounted cost of one that starts now."""
+    undiscounted, age = replace(tariff, curve=Curve.flat(0)), lives.age_months // 12
+    chances = (tariff.basis.incidence[0, lives.sex, age], tariff.unemployment.probability[0, age])
+    return {
+        cover: (np.nan_to_num(chance), cost_of_a_claim_now(lives, undiscounted, cover))
+        for cover, chance in zip(COVERS, chances, strict=True)
+    }
 
 
 def back_test(realised: pd.DataFrame, lives: Lives, tariff: Tariff) -> pd.DataFrame:

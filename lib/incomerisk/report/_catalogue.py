@@ -80,6 +80,7 @@ CATALOGUE = {
             "Mortgage payment protection",
             _any_of("policies", "open_claims"),
         ),
+        Entry("08", "08_capital", "Capital", needs=("07",), uses=("02", "06")),
     )
 }
 

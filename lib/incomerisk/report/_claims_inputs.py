@@ -20,6 +20,16 @@ from incomerisk.report._inputs import SINGULAR, assets_of, economy_of
 PUBLISHED, RECOMMENDED = "published", "recommended"
 
 
+def read_models(chapter: Chapter, method: str) -> dict[Kind, Model]:
+    """The models that chapter 02 chose."""
+    chosen, models = chapter.read("02", "chosen_models").set_index(["method", "kind"])["response"], {}
+    for kind in (kind for kind in SINGULAR if (method, kind) in chosen):
+        rows = chapter.read("02", f"{SINGULAR[kind]}_coefficients")
+        rows = rows[rows["method"] == method]
+        models[kind] = Model(chosen[method, kind], dict(zip(rows["term"], rows["estimate"], strict=True)))
+    return models
+
+
 class ClaimsChapter(Chapter):
     """A chapter that starts from chapter 01's cells."""
 
@@ -45,16 +55,6 @@ class ClaimsChapter(Chapter):
             choices[kind] = Choice(pinned.terms, pinned.response) if pinned else search
         return Book(self.cells, choices, self.settings.simulation.cost_per_claim)
 
-    def models(self, method: str) -> dict[Kind, Model]:
-        """The models that chapter 02 chose."""
-        chosen = self.read("02", "chosen_models").set_index(["method", "kind"])["response"]
-        models = {}
-        for kind in (kind for kind in self.cells if (method, kind) in chosen):
-            rows = self.read("02", f"{SINGULAR[kind]}_coefficients")
-            rows = rows[rows["method"] == method]
-            models[kind] = Model(chosen[method, kind], dict(zip(rows["term"], rows["estimate"], strict=True)))
-        return models
-
 
 class HedgingChapter(ClaimsChapter):
     """A chapter that also has returns and chapter 02's models."""
@@ -63,7 +63,7 @@ class HedgingChapter(ClaimsChapter):
     def flows(self) -> list[Flow]:
         return [
             Flow(kind, model, average_year(self.cells[kind]))
-            for kind, model in self.models(PUBLISHED).items()
+            for kind, model in read_models(self, PUBLISHED).items()
         ]
 
     @cached_property

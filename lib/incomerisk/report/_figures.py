@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -80,11 +81,13 @@ def as_percent(axes: Axes, which: str = "y") -> None:
 
 def as_amount(axes: Axes, which: str = "y") -> None:
     for name in which:
-        getattr(axes, f"{name}axis").set_major_formatter(_amount)
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_formatter(partial(_amount, axis))
 
 
-def _amount(value: float, _: object) -> str:
-    text = f"{value / 1e6:,.6g}m" if abs(value) >= 1e6 else f"{round(value, 9):z,.6g}"
+def _amount(axis: Any, value: float, _: object) -> str:
+    millions = value and max(map(abs, axis.get_view_interval())) >= 2e6
+    text = f"{value / 1e6:,.6g}m" if millions else f"{round(value, 9):z,.8g}"
     return text.replace("-", "−")
 
 

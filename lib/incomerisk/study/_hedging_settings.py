@@ -5,6 +5,14 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from incomerisk._section import AgeSpan, Section, Year, YearSpan
+from incomerisk.study._shock_settings import AgeBands
+
+
+class Records(Section):
+    age_groups: AgeBands = ("0-24", *(f"{age}-{age + 4}" for age in range(25, 65, 5)), "65+")
+    """The bands of attained age of the cells that are built from a census and spells."""
+    subtract_time_sick: bool = True
+    """Whether days of sickness are taken out of the census's exposure to new claims."""
 
 
 class Filters(Section):

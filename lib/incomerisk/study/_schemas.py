@@ -150,6 +150,20 @@ def _experience(name: str, events: str, exposed: str, **further: Column) -> Data
     )
 
 
+def _expected_rates(name: str, events: str, **further: Column) -> DataFrameSchema:
+    return DataFrameSchema(
+        {
+            "age": _column("whole", "Attained age last birthday.", "40", _between(0, 120)),
+            "rate": _column("rate", f"Expected {events} per year of exposure.", "0.004", _NOT_NEGATIVE),
+            "sex": _choice("Sex; `all` for both.", ("male", "female", "all"), required=False),
+            **further,
+        },
+        name=name,
+        description=f"The basis against which {events} in the records are measured.",
+        metadata={"shape": "keyed", "key": ("age", "sex", *further)},
+    )
+
+
 _TABLES = (
     _experience("inceptions", "new claims", "the insured", segment=_SEGMENT),
     _experience("recoveries", "recoveries", "claimants"),
@@ -332,6 +346,31 @@ _TABLES = (
         name="realised",
         description="The mortgage protection portfolio's claims by year, age band and cover.",
         metadata={"shape": "keyed", "key": ("year", "age_group", "cover")},
+    ),
+    DataFrameSchema(
+        {
+            "sex": _SEX,
+            "birth_date": _BIRTH,
+            "start_date": _column("date", "First day of cover.", "2015-01-01"),
+            "end_date": _column(
+                "date",
+                "Last day of cover, for whatever reason; empty if it goes on.",
+                "2021-06-30",
+                nullable=True,
+            ),
+        },
+        checks=[_not_before("start_date", "birth_date"), _not_before("end_date", "start_date")],
+        name="census",
+        description="One row per life ever insured in the period observed, those who left included.",
+        metadata={"shape": "records"},
+    ),
+    _expected_rates("inception_rates", "new claims"),
+    _expected_rates(
+        "recovery_rates",
+        "recoveries",
+        duration_year=_column(
+            "whole", "Year of sickness; the last one given goes on.", "1", _between(1, 60), required=False
+        ),
     ),
 )
 SCHEMAS = {str(schema.name): schema for schema in _TABLES}

@@ -7,7 +7,8 @@ from pydantic import AfterValidator, Field
 
 from incomerisk._section import Section, in_order
 from incomerisk.hedging import HedgeTerms
-from incomerisk.study._hedging_settings import Filters, Regression, Simulation, Tracking
+from incomerisk.study._capital_settings import CapitalSettings
+from incomerisk.study._hedging_settings import Filters, Records, Regression, Simulation, Tracking
 from incomerisk.study._mppi_settings import Mppi
 from incomerisk.study._shock_settings import Shocks
 from incomerisk.study._table_settings import Reading, TableSources
@@ -32,6 +33,7 @@ class Settings(Section):
     """How to read what a file leaves ambiguous."""
     tables: TableSources = TableSources()
     """Where a table is and how it is written, when that differs from the standard layout."""
+    records: Records = Records()
     filters: Filters = Filters()
     regression: Regression = Regression()
     tracking: Tracking = Tracking()
@@ -39,3 +41,4 @@ class Settings(Section):
     hedge: HedgeTerms = HedgeTerms()
     shocks: Shocks = Shocks()
     mppi: Mppi = Mppi()
+    capital: CapitalSettings = CapitalSettings()

@@ -95,6 +95,9 @@ class TableSources(Section):
     yield_curve: TableSource = TableSource()
     basis: TableSource = TableSource()
     realised: TableSource = TableSource()
+    census: TableSource = TableSource()
+    inception_rates: TableSource = TableSource()
+    recovery_rates: TableSource = TableSource()
 
 
 TABLE_NAMES = tuple(TableSources.model_fields)

@@ -14,7 +14,7 @@ from incomerisk.hedging._news import track_news
 from incomerisk.regression._terms import TREND, economic_terms
 from incomerisk.report import _figures as look
 from incomerisk.report._chapter import section
-from incomerisk.report._claims_inputs import RECOMMENDED, HedgingChapter
+from incomerisk.report._claims_inputs import RECOMMENDED, HedgingChapter, read_models
 from incomerisk.report._figures import Axes
 from incomerisk.report._tables import TEXT, WHOLE
 from incomerisk.report._text import interval_words, literal, number, removed_words, spans
@@ -34,7 +34,7 @@ class Recommended(HedgingChapter):
         known, terms = economic_terms(self.economy), self.settings.hedge
         used = [
             known[name].indicator
-            for model in self.models(RECOMMENDED).values()
+            for model in read_models(self, RECOMMENDED).values()
             for name in model.terms
             if name != TREND
         ]

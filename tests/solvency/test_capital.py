@@ -1,0 +1,208 @@
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up import run_chapters, study_of
+
+from incomerisk.experience import Economy
+from incomerisk.mppi import Curve, Loadings, Tariff, kazo, own_basis, portfolio_at, value_claims
+from incomerisk.mppi._portfolio import best_estimate
+from incomerisk.regression import Model
+from incomerisk.report._ch07.examples import reference_claim
+from incomerisk.report._ch08.example import TODAY, capital_example, small_book
+from incomerisk.report._page import read_summaries, read_table
+from incomerisk.solvency import REGIMES, Underwriting, capital
+from incomerisk.solvency._law import eu_regime_on
+from incomerisk.solvency._recession import Recession
+from incomerisk.solvency._underwriting import DisabilityShocks
+from incomerisk.synthetic import generate_tables
+from incomerisk.synthetic._portfolio import VALUATION_DATE, generate_policies
+
+NO_COSTS = Loadings(claim_handling=0, assessment=0, fixed_cost=0)
+POLICIES = generate_policies(3, 40)
+
+
+def flat_basis(recovery, mortality=0.0):
+    rates = {"age": range(16, 80), "incidence": 0.01, "mortality": mortality}
+    return own_basis(pd.DataFrame(rates | {f"recovery_{year}": recovery for year in range(1, 6)}))
+
+
+def one_claim(tariff, **options):
+    return Underwriting(portfolio_at(TODAY, tariff, open_claims=reference_claim()), tariff, **options)
+
+
+@pytest.fixture(scope="module")
+def book():
+    return Underwriting(
+        portfolio_at(VALUATION_DATE, Tariff(), policies=POLICIES, lapse_rate=0.05), Tariff(), revisable=True
+    )
+
+
+def test_the_chapters_example_by_hand():
+    by_hand, library = re.search(
+        r"SCR is ([\d,.]+)\. The library gives ([\d,.]+)\.$", capital_example()[1]
+    ).groups()
+    assert by_hand == library
+    volumes = small_book().volumes
+    alive = np.cumprod(
+        np.r_[1, np.repeat(1 - np.array([1469, 1621, 1771, 1961, 2177]) / 1e6, 12)[:-1] ** (1 / 12)]
+    )
+    assert sum(table["next_premium"][0] for table in volumes.values()) == pytest.approx(50 * alive[:12].sum())
+    later = 50 * (alive * 1.03 ** (-np.arange(60) / 12))[12:].sum()
+    assert sum(table["later_premiums"][0] for table in volumes.values()) == pytest.approx(later, rel=1e-5)
+    assert volumes["disability"]["claims"][0] == pytest.approx(34_601.60, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("regime", "treatment", "cost", "taper"),
+    [("eu_2016", "nslt", 0.06, 1), ("eu_2027", "nslt", 0.0475, 0.96), ("uk_2024", "nslt", 0.04, 1)],
+)
+def test_an_annuity_certain_has_capital_in_closed_form(regime, treatment, cost, taper):
+    items = capital(
+        one_claim(Tariff(flat_basis(0), Curve.flat(0.02), loadings=NO_COSTS)), regime, treatment
+    ).items
+    left = np.array([1000 * (1.02 ** (-np.arange(1, months + 1) / 12)).sum() for months in (42, 30, 18, 6)])
+    assert items["scr"] == pytest.approx(0.42 * left[0])
+    assert items["risk_margin"] == pytest.approx(
+        cost * 0.42 * (left * taper ** np.arange(4) / 1.02 ** np.arange(1, 5)).sum()
+    )
+    assert items["mcr"] == pytest.approx(0.131 * left[0])
+
+
+def test_the_tapers_reach_their_floors_and_the_uk_one_spares_non_life(book):
+    for regime, life, other in (("eu_2027", (0.96, 0.5), (0.96, 0.5)), ("uk_2024", (0.9, 0.25), (1, 1))):
+        found = capital(book, regime, "slt")
+        table = found.run_off.query("scr > 0")
+        years = table.index.to_numpy()
+        held = (
+            table["health"] ** 2 * np.maximum(life[0] ** years, life[1])
+            + table["non_life"] ** 2 * np.maximum(other[0] ** years, other[1])
+        ) / table["scr"]
+        assert years.max() > 20
+        assert found.items["risk_margin"] == pytest.approx(
+            REGIMES[regime]["cost_of_capital"] * (held / 1.03 ** (years + 1)).sum()
+        )
+
+
+@pytest.mark.parametrize(("rate", "stressed"), [(0.49, 0.392), (0.5, 0.4), (0.51, 0.412), (0.9, 0.88)])
+def test_the_50_percent_threshold_on_both_sides_and_at_it(rate, stressed):
+    charge = one_claim(Tariff(flat_basis(rate), loadings=NO_COSTS)).slt_losses["disability"]
+    months = np.arange(1, 43) / 12
+    assert charge == pytest.approx(
+        1000 * (((1 - stressed) / 1.03) ** months - ((1 - rate) / 1.03) ** months).sum()
+    )
+
+
+def test_each_slt_stress_on_one_claim():
+    tariff = Tariff(flat_basis(0.2, 0.02), loadings=Loadings(claim_handling=0.1, assessment=0))
+    losses, years = one_claim(tariff, revisable=True).slt_losses, np.arange(1, 43) / 12
+    paid = 1000 * (0.8 * 0.98 / 1.03) ** years
+    assert (losses["mortality"], losses["lapse"]) == (0, 0)
+    assert losses["longevity"] == pytest.approx(1.1 * (1000 * (0.8 * 0.984 / 1.03) ** years - paid).sum())
+    assert losses["expense"] == pytest.approx(0.1 * paid @ (1.1 * 1.01**years - 1))
+    assert losses["revision"] == pytest.approx(0.04 * paid.sum())
+
+
+def test_slt_is_aggregated_by_article_151(book):
+    matrix = np.eye(6)
+    matrix[np.triu_indices(6, 1)] = [-0.25, 0.25, 0.25, 0, 0, 0, 0.25, 0.25, 0.25, 0.5, 0, 0, 0.5, 0.5, 0]
+    losses, items = np.array(list(book.slt_losses.values())), capital(book, "eu_2016", "slt").items
+    assert items["slt"] == pytest.approx(np.sqrt(losses @ (matrix + matrix.T - np.eye(6)) @ losses))
+    assert 0.25 * items["scr"] <= items["mcr"] <= 0.45 * items["scr"]
+
+
+def test_adverse_stresses_do_not_net_one_policy_against_another(book):
+    halves = [POLICIES["policy_id"] < "P00020", POLICIES["policy_id"] >= "P00020"]
+    parts = [
+        Underwriting(
+            portfolio_at(VALUATION_DATE, Tariff(), policies=POLICIES[own], lapse_rate=0.05), Tariff()
+        )
+        for own in halves
+    ]
+    assert min(book.lapse_losses.values()) > 0
+    for way, loss in book.lapse_losses.items():
+        assert loss == pytest.approx(sum(part.lapse_losses[way] for part in parts))
+
+
+def test_the_projected_claims_provision_is_what_a_boundary_at_that_date_leaves(book):
+    flows = best_estimate(replace(book.portfolio, boundary=60), book.tariff, with_flows=True).flows[
+        "disability"
+    ]["benefits"][61:]
+    assert book.volumes["disability"]["claims"][5] == pytest.approx(
+        1.08 * flows @ 1.03 ** (-np.arange(1, len(flows) + 1) / 12)
+    )
+
+
+def test_the_pandemic_exposure_is_a_claim_that_never_recovers():
+    claim = reference_claim().assign(
+        birth_date=pd.Timestamp("1985-12-31"),
+        onset_date=pd.Timestamp(TODAY),
+        policy_end_date=pd.Timestamp("2030-12-31"),
+    )
+    lasting = Tariff(replace(kazo(), recovery=0 * kazo().recovery))
+    assert small_book().pandemic_exposure == pytest.approx(
+        value_claims(claim, TODAY, lasting).provisions["best_estimate"][0]
+    )
+
+
+def test_specific_shocks_replace_the_standard_ones_by_age_duration_and_side():
+    incidence = pd.DataFrame({"age_group": ["40-44"], "year_1": 0.5, "later": 0.1})
+    recovery = pd.DataFrame(
+        {"age_group": "40-44", "duration_year": [1, 2], "shocked": ["recovery", "non_recovery"], "final": 0.5}
+    )
+    basis = DisabilityShocks.specific(flat_basis(0.3), incidence, recovery).applied_to(flat_basis(0.3))
+    assert basis.incidence[:, 0, 44:46].ravel() == pytest.approx([0.015, 0.0135, 0.011, 0.0125])
+    assert basis.recovery[0, 0, 44:46, :2].ravel() == pytest.approx([0.15, 0.24, 0.24, 0.24])
+
+
+def test_a_recession_follows_the_models_and_the_reverse_stress_inverts_it(book):
+    models = {
+        "inceptions": Model("log", {"intercept": 0, "unemployment": 3.305}),
+        "recoveries": Model("ratio", {"intercept": 1.377, "unemployment_lag": -6.01}),
+    }
+    recession = Recession(
+        book, [0.01], 0.05, models, Economy(pd.DataFrame({"unemployment": [0.04, 0.05]}, [2020, 2021]))
+    )
+    factors = recession.factors()[["unemployment", "inceptions", "recoveries"]].to_numpy()
+    assert factors.ravel() == pytest.approx([1.2, 1.034, 1, 1, 1, 0.944, 1, 1, 1], abs=5e-4)
+    assert min(recession.losses().values()) > 0
+    assert recession.rise_that_costs(sum(recession.losses(4.5).values())) == pytest.approx(0.045, abs=1e-4)
+    assert np.isnan(recession.rise_that_costs(1e12))
+
+
+def test_every_parameter_has_its_source_and_the_date_picks_the_regime():
+    unconfirmed = {
+        (name, key)
+        for name, regime in REGIMES.items()
+        for key, own in regime.parameters.items()
+        if not own.confirmed
+    }
+    assert {name for name, _ in unconfirmed} == {"eu_2027", "uk_2024"}
+    assert ("eu_2027", "cost_of_capital") not in unconfirmed
+    assert all(
+        re.search(r"Articles? \d|Annex", own.article)
+        for regime in REGIMES.values()
+        for own in regime.parameters.values()
+    )
+    assert (eu_regime_on(date(2027, 1, 29)), eu_regime_on(date(2027, 1, 30))) == ("eu_2016", "eu_2027")
+
+
+def test_without_chapters_02_and_06_the_chapter_says_what_it_left_out(tmp_path):
+    run_chapters(study_of({"policies": POLICIES}, valuation_date="2021-12-31"), tmp_path, "08")
+    gaps = " ".join(read_summaries(tmp_path)["08"]["left_out"])
+    assert all(f"`{table}`" in gaps for table in ("inceptions", "recoveries", "spells", "open_claims"))
+    assert set(read_table(tmp_path, "08", "capital")["shocks"]) == {"standard"}
+
+
+def test_chapter_08_starts_from_chapter_07s_provisions(tmp_path):
+    tables = {name: table for name, table in generate_tables(2).items() if name != "returns"} | {
+        "policies": POLICIES
+    }
+    chapters = run_chapters(
+        study_of(tables, valuation_date="2021-12-31", mppi={"basis": "verbond"}), tmp_path, "08"
+    )
+    assert chapters["08"].headline["premium_provision"] == pytest.approx(chapters["07"].premium_provision)
+    assert len(read_table(tmp_path, "08", "capital").query("item == 'scr'")) == 12
