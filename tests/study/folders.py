@@ -39,6 +39,18 @@ C1,male,1975-06-30,2020-03-02,1750.5,12,5,2040-01-01,disability
 C2,female,1980-11-15,2021-07-19,900,1,2,,unemployment
 """,
     "yield_curve": "maturity,rate\n1,0.03176\n2,0.03295\n10,-0.001\n",
+    "basis": """age,incidence,recovery_1,recovery_2,recovery_3,recovery_4,recovery_5,sex,mortality
+40,0.006,0.65,0.3,0.15,0.1,0.05,male,0.0015
+41,0.0065,0.62,0.28,0.14,0.09,0.04,male,0.0016
+""",
+    "realised": """year,age_group,cover,exposure,claims,cost,national_rate
+2019,25-34,disability,2400.5,17,310000,
+2019,25-34,unemployment,1800.25,41,152000.5,0.045
+""",
+    "census": "sex,birth_date,start_date,end_date\n"
+    "male,1975-06-30,2015-01-01,2021-06-30\nF,1980-11-15,2018-05-01,\n",
+    "inception_rates": "age,rate,sex\n40,0.004,male\n40,0.0055,female\n",
+    "recovery_rates": "age,rate,duration_year\n40,2.5,1\n40,0.35,2\n41,2.4,1\n",
 }
 
 

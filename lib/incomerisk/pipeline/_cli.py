@@ -9,12 +9,12 @@ import signal
 from collections.abc import Sequence
 
 from incomerisk import InputError, __version__
-from incomerisk.pipeline import _run_command
+from incomerisk.pipeline import _check_command, _init_command, _run_command
 from incomerisk.pipeline._failures import RunError, describe
 from incomerisk.pipeline._signals import Interrupted, raising_on_stop
 from incomerisk.pipeline._terminal import complain
 
-_COMMANDS = (_run_command,)
+_COMMANDS = (_init_command, _check_command, _run_command)
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _STOPPED_BY_SIGNAL = 128
 

@@ -44,7 +44,8 @@ def write_manifest(run: Path, origin: dict[str, object]) -> None:
 
 def _settings(study: Study) -> dict[str, object]:
     settings = study.settings.model_dump(mode="json")
-    for source in settings["tables"].values():
+    tables = list(settings["tables"].values())
+    for source in [*tables, *(entry for table in tables for entry in table.get("series", {}).values())]:
         # Windows's rules recognise the absolute paths of every system.
         if source and source.get("file") and (path := PureWindowsPath(source["file"])).anchor:
             source["file"] = path.name

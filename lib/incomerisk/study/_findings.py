@@ -27,6 +27,8 @@ class Findings:
     table: str
     file: str
     grid: Grid
+    key: str
+    """Where the file's settings are, under ``tables``."""
     columns: dict[str, Cells] = field(default_factory=dict)
     """The file's columns that are read, by standard name."""
     _faults: list[_Fault] = field(default_factory=list)
@@ -35,7 +37,7 @@ class Findings:
     _dismissed: Mask | None = None
 
     def setting(self, key: str) -> str:
-        return f"tables.{self.table}.{key}"
+        return f"tables.{self.key}.{key}"
 
     def note(self, text: str) -> None:
         self.grid.notes.append(text)

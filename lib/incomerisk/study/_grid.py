@@ -50,6 +50,8 @@ class Grid:
     encoding_is_assumed: bool = False
     serial_epoch: date = date(1899, 12, 30)
     """Day zero of Excel's serial dates."""
+    unit_is_unstated: bool = False
+    """Whether the publisher is known to use percentages, so that no size proves a fraction."""
     notes: list[str] = field(default_factory=list)
 
     def keep(self, kept: Mask) -> None:

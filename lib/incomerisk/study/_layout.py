@@ -78,8 +78,8 @@ def match_columns(schema: DataFrameSchema, options: TableSource, findings: Findi
         _report_missing(missing, others, options, findings)
     _note_near_names(others, [name for name in standard if name not in found], findings)
     if is_series:
-        _add_series(found, [cells for cells in others if not _is_remarks(cells)], findings)
-        others = [cells for cells in others if _is_remarks(cells)]
+        _add_series(found, [cells for cells in others if not is_remarks(cells)], findings)
+        others = [cells for cells in others if is_remarks(cells)]
     else:
         found = {name: found[name] for name in standard if name in found}
     findings.columns = found
@@ -157,7 +157,7 @@ def _add_series(found: dict[str, Cells], others: list[Cells], findings: Findings
         findings.problem("there are no values beside the dates. Add one column per series.")
 
 
-def _is_remarks(cells: Cells) -> bool:
+def is_remarks(cells: Cells) -> bool:
     """Words only: no cell begins like a number, or like a spreadsheet's error in place of one."""
     is_value = np.asarray(pc.match_substring_regex(cells.text, r"^(EUR|USD|GBP|CHF)?\PL*[0-9#]"))
     return not is_value.any() and not cells.is_empty().all()

@@ -23,7 +23,8 @@ def load_study(folder: Path | str, overrides: Mapping[str, object] | None = None
     Raises one ``InputError`` that lists every problem, each with its place and its remedy.
     """
     # pandera is slow to import, and a kernel that only opens a snapshot has no use for it.
-    from incomerisk.study._table import read_table
+    from incomerisk.study._combining import combine
+    from incomerisk.study._table import CheckedTable, read_table
 
     folder = Path(folder)
     if not folder.is_dir():
@@ -37,18 +38,19 @@ def load_study(folder: Path | str, overrides: Mapping[str, object] | None = None
     except OSError as error:
         raise InputError(f"{folder} cannot be opened ({error.strerror}).") from None
     problems += file_problems
-    results = []
+    parts: dict[str, list[CheckedTable]] = {}
     for file in files:
-        options = getattr(settings.tables, file.table).with_defaults(settings.reading)
+        options = file.options.with_defaults(settings.reading)
         result, table_problems = read_table(file, options, exclude=settings.on_invalid_rows == "exclude")
         problems += table_problems
         if result is not None:
-            results.append(result)
+            parts.setdefault(file.table, []).append(result)
+    combined = {table: combine(read, problems) for table, read in parts.items()}
     if problems:
         raise study_error(problems)
     return Study(
         settings=settings,
-        tables={result.source.table: result.frame for result in results},
-        sources=tuple(result.source for result in results),
-        excluded=pd.concat([result.excluded for result in results], ignore_index=True),
+        tables={table: frame for table, (frame, _) in combined.items()},
+        sources=tuple(source for _, sources in combined.values() for source in sources),
+        excluded=pd.concat([part.excluded for read in parts.values() for part in read], ignore_index=True),
     )

@@ -172,11 +172,11 @@ def _suggestion(path: KeyPath) -> str:
     model: type[BaseModel] = Settings
     for part in path[:-1]:
         if part in model.model_fields:
-            model = _section_in(model.model_fields[part].annotation) or model
+            model = section_in(model.model_fields[part].annotation) or model
     if match := nearest(path[-1], model.model_fields):
         return f"Did you mean {'.'.join((*path[:-1], match))}?"
     for name, field in Settings.model_fields.items():
-        section = _section_in(field.annotation)
+        section = section_in(field.annotation)
         if section and path[-1] in section.model_fields:
             return f"Did you mean {name}.{path[-1]}?"
     if path[-1] in Settings.model_fields:
@@ -184,7 +184,7 @@ def _suggestion(path: KeyPath) -> str:
     return f"The settings here are {', '.join(model.model_fields)}."
 
 
-def _section_in(annotation: object) -> type[BaseModel] | None:
+def section_in(annotation: object) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
+    return next(filter(None, map(section_in, get_args(annotation))), None)

@@ -1,7 +1,9 @@
 """Reading and checking one table."""
 
 import hashlib
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,9 +12,11 @@ from pandera.pandas import Check, DataFrameSchema
 from incomerisk._errors import InputError
 from incomerisk.study import _limits
 from incomerisk.study._cell_rules import check_cells
+from incomerisk.study._choices import Choices
 from incomerisk.study._columns import parse_columns
 from incomerisk.study._csv import read_csv
 from incomerisk.study._discovery import TableFile
+from incomerisk.study._downloads import name_series, read_download
 from incomerisk.study._findings import Findings
 from incomerisk.study._grid import Grid, Mask
 from incomerisk.study._layout import dismiss_totals, drop_padding, match_columns, wanted_headers
@@ -37,7 +41,7 @@ def read_table(
     """The table, or else its problems. With ``exclude``, invalid rows are listed and left out."""
     schema = SCHEMAS[file.table]
     try:
-        grid = _read_grid(file, schema, options)
+        grid, options = _read_grid(file, schema, options)
         with file.path.open("rb") as stream:
             sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
     except InputError as error:
@@ -45,9 +49,11 @@ def read_table(
     except OSError as error:
         return None, [f"{file.name}: it cannot be opened ({error.strerror}). Close it in other programs."]
     drop_padding(grid)
+    if file.series is not None:
+        options = name_series(grid, file.series, options)
     if not len(grid.rows):
         return None, [f"{file.name}: there are no rows under the header. Fill it in or remove it."]
-    findings = Findings(file.table, file.name, grid)
+    findings = Findings(file.table, file.name, grid, file.key)
     others = match_columns(schema, options, findings)
     if not findings.columns or (metadata(schema)["shape"] == "series" and "date" not in findings.columns):
         return None, findings.problems(exclude=True)
@@ -66,29 +72,41 @@ def read_table(
     invalid = findings.invalid_rows()
     if problems := findings.problems(exclude=exclude and not invalid.all()):
         return None, problems
-    source = Source(file.table, file.name, sha256, len(frame), tuple(grid.notes))
+    source = Source(file.table, file.name, sha256, len(frame), tuple(dict.fromkeys(grid.notes)))
     frame.index = pd.Index(grid.rows, name="row")
     return CheckedTable(
         _finish(frame[~invalid] if invalid.any() else frame, schema), source, findings.excluded()
     ), []
 
 
-def _read_grid(file: TableFile, schema: DataFrameSchema, options: TableSource) -> Grid:
-    """The format is told by the first bytes, since a file's ending is often wrong."""
+def _read_grid(file: TableFile, schema: DataFrameSchema, options: TableSource) -> tuple[Grid, TableSource]:
+    """The file's cells, and its settings with the headers that a publisher's layout implies."""
     _limits.refuse_above(_limits.FILE_BYTES, file.path.stat().st_size, "bytes")
+    choices = Choices(file.key, options)
+    grid = read_download(
+        file.path, metadata(schema)["shape"], choices, partial(_read_plain, file, schema, options)
+    )
+    choices.refuse_unused()
+    return grid, options.model_copy(update={"columns": choices.headers | options.columns})
+
+
+def _read_plain(
+    file: TableFile, schema: DataFrameSchema, options: TableSource, also: Collection[str]
+) -> Grid:
+    """The format is told by the first bytes, since a file's ending is often wrong."""
     with file.path.open("rb") as stream:
         start = stream.read(4)
-    wanted = wanted_headers(schema, options)
+    wanted = {*wanted_headers(schema, options), *also}
     if start == b"PK\x03\x04":
         from incomerisk.study._workbook import read_workbook  # openpyxl is slow to import
 
         required = sum(column.required for column in schema.columns.values())
-        return read_workbook(file.path, file.table, options, wanted, required)
+        return read_workbook(file.path, file.key, options, wanted, required)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
     if options.sheet is not None:
-        raise InputError(f"it is not a workbook. Remove tables.{file.table}.sheet.")
-    return read_parquet(file.path) if start == b"PAR1" else read_csv(file.path, file.table, options, wanted)
+        raise InputError(f"it is not a workbook. Remove tables.{file.key}.sheet.")
+    return read_parquet(file.path) if start == b"PAR1" else read_csv(file.path, file.key, options, wanted)
 
 
 def _check_rows(frame: pd.DataFrame, schema: DataFrameSchema, findings: Findings) -> None:

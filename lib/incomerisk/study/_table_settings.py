@@ -61,6 +61,14 @@ class TableSource(Reading):
     """The file's own headers, as {standard name: header in the file}."""
     codes: dict[str, dict[str, str]] = Field(default_factory=dict)
     """The file's own codes, as {column: {code in the file: standard value}}."""
+    country: str | None = None
+    """The country to take from an OECD, SDMX or EIOPA download, as the file writes it."""
+    select: dict[str, str] = Field(default_factory=dict)
+    """The series to take from an OECD or SDMX download, as {header: value}."""
+    frequency: Literal["monthly", "quarterly", "yearly"] | None = None
+    """The periods to take from an OECD, SDMX or ONS download that has several kinds."""
+    block: str | None = None
+    """The block to take from a file of Kenneth French's library: its title, or a part that no other has."""
     percent: ColumnNames = ()
     """Columns in which 4.5 means 4.5%, or `all`."""
     fractions: ColumnNames = ()
@@ -83,12 +91,17 @@ class TableSource(Reading):
         return self.model_copy(update={key: value for key, value in reading if getattr(self, key) is None})
 
 
+class SeriesSource(TableSource):
+    series: dict[Annotated[str, Field(min_length=1)], TableSource] = Field(default_factory=dict)
+    """Further files of indicators or returns, as {name: {file: ..., and any other of these settings}}."""
+
+
 class TableSources(Section):
     inceptions: TableSource = TableSource()
     recoveries: TableSource = TableSource()
     unemployment: TableSource = TableSource()
-    indicators: TableSource = TableSource()
-    returns: TableSource = TableSource()
+    indicators: SeriesSource = SeriesSource()
+    returns: SeriesSource = SeriesSource()
     spells: TableSource = TableSource()
     policies: TableSource = TableSource()
     open_claims: TableSource = TableSource()

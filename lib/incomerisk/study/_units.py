@@ -12,7 +12,16 @@ from incomerisk.study._table_settings import TableSource
 from incomerisk.study._wording import listed, quoted
 
 # Beyond these, a value is more likely a percentage than a fraction.
-_TYPICAL_UNEMPLOYMENT = 0.5
+_TYPICAL_RATE = {
+    ("unemployment", "rate"): 0.5,
+    ("indicators", "unemployment"): 0.5,
+    ("realised", "national_rate"): 0.5,
+    ("basis", "incidence"): 0.1,
+    ("basis", "mortality"): 0.1,
+    ("inception_rates", "rate"): 0.1,
+    # A rate per year of exposure exceeds 1 wherever spells last less than a year.
+    ("recovery_rates", "rate"): 5.0,
+}
 _HIGHEST_INTEREST = 0.25
 _TYPICAL_MONTHLY_RETURN = 0.15
 _LOWEST_TYPICAL_PRICE = 0.5
@@ -44,6 +53,14 @@ def declared_units(rates: Collection[str], options: TableSource, findings: Findi
 
 def question_units(frame: pd.DataFrame, undeclared: Collection[str], findings: Findings) -> None:
     """Refuse columns that do not look like fractions."""
+    if findings.grid.unit_is_unstated and undeclared:
+        findings.problem(
+            f"this publisher gives percentages, but the file does not say so for {listed(list(undeclared))}. "
+            f"If 4.5 means 4.5%, set {findings.setting('percent')} to all; "
+            f"if not, {findings.setting('fractions')}."
+        )
+        for name in undeclared:
+            frame[name] = np.nan  # Checks of their range would only repeat this.
     for name in undeclared:
         has_sign = np.asarray(pc.ends_with(findings.columns[name].text, "%"))
         values = np.where(findings.unusable(name) | has_sign, np.nan, frame[name].to_numpy())
@@ -56,7 +73,9 @@ def question_units(frame: pd.DataFrame, undeclared: Collection[str], findings: F
         elif findings.table == "yield_curve":
             if np.nanmax(np.abs(values)) > _HIGHEST_INTEREST:
                 _ask(name, present, "the rates look like percentages", findings)
-        elif name in ("rate", "unemployment") and typical > _TYPICAL_UNEMPLOYMENT:
+        elif typical > _TYPICAL_RATE.get((findings.table, name), np.inf) or (
+            findings.table == "basis" and np.nanmax(values) > 1
+        ):
             _ask(name, present, "the rates look like percentages", findings)
 
 

@@ -25,6 +25,7 @@ from incomerisk.study._wording import listed, quoted
 
 _LAST_EXCEL_ROW = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_SHEET = re.compile(rb'<(?:\w+:)?sheet [^>]*?name="([^"]*)"')
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -70,6 +71,15 @@ def read_workbook(path: Path, table: str, options: TableSource, wanted: Collecti
         raise InputError("it is damaged, or not an Excel workbook. Save it again as .xlsx or CSV.") from None
 
 
+def sheet_titles(path: Path) -> list[str]:
+    """Without opening the workbook, which is slow. Empty if the file is not one."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as contents:
+            return [title.decode() for title in _SHEET.findall(contents.read(1 << 20))]
+    except _DAMAGE:
+        return []
+
+
 def _choose_sheet(
     sheets: list[Any], table: str, name: str | None, wanted: Collection[str], needed: int
 ) -> _Candidate:
@@ -89,7 +99,9 @@ def _choose_sheet(
         return named[0]
     if len(fitting) > 1:
         titles = [candidate.sheet.title for candidate in fitting]
-        raise InputError(f"the sheets {listed(titles)} could each be {table}. Set tables.{table}.sheet.")
+        raise InputError(
+            f"the sheets {listed(titles)} could each be {table.partition('.')[0]}. Set tables.{table}.sheet."
+        )
     return max(candidates, key=lambda candidate: candidate.score)
 
 
