@@ -2,6 +2,7 @@
 
 from incomerisk.experience._cells import Experience, actual_to_expected, build_cells
 from incomerisk.experience._economy import Economy, yearly_indicators, yearly_returns
+from incomerisk.experience._exposure import inception_cells, recovery_cells
 from incomerisk.experience._kaplan_meier import RiskSets, risk_sets
 
 __all__ = [
@@ -10,6 +11,8 @@ __all__ = [
     "RiskSets",
     "actual_to_expected",
     "build_cells",
+    "inception_cells",
+    "recovery_cells",
     "risk_sets",
     "yearly_indicators",
     "yearly_returns",

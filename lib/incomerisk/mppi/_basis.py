@@ -126,7 +126,7 @@ def kazo() -> Basis:
 
 # For each class: incidence up to age 20, its polynomial after, its scale, and the recovery polynomials of
 # years 2 to 5.
-_VERBOND_CLASSES: tuple[tuple[float, Sequence[float], float, Sequence[Sequence[float]]], ...] = (
+VERBOND_CLASSES: tuple[tuple[float, Sequence[float], float, Sequence[Sequence[float]]], ...] = (
     (
         5.289e-4,
         (1.709e-3, -2.096e-4, 9.462e-6, -9.987e-8, 1.596e-10),
@@ -155,11 +155,11 @@ def verbond_classes() -> tuple[Floats, Floats]:
     ages, onset = np.minimum(AGES, LAST_RATED_AGE), _ATTAINED - _DURATIONS
     incidence = [
         scale * np.where(ages <= 20, young, polyval(ages, later))
-        for young, later, scale, _ in _VERBOND_CLASSES
+        for young, later, scale, _ in VERBOND_CLASSES
     ]
     recovery = [
         np.column_stack([polyval(onset[:, year], line) for year, line in enumerate(lines, start=1)])
-        for *_, lines in _VERBOND_CLASSES
+        for *_, lines in VERBOND_CLASSES
     ]
     return np.clip(incidence, 0, 1), np.clip(recovery, 0, 1)
 

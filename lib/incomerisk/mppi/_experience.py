@@ -84,7 +84,7 @@ def unemployment_factors(
     """
     rows = realised[(realised["cover"] == "unemployment") & (realised["exposure"] > 0)]
     band = rows["age_group"].map(lambda own: enclosing(own, list(bands), "mppi.unemployment.bands"))
-    national = band.map({name: stated.national_rate for name, stated in bands.items()})
+    national = band.map({name: stated.national_rate for name, stated in bands.items()}).astype(float)
     if "national_rate" in rows:
         national = rows["national_rate"].fillna(national)
     amounts = rows.assign(band=band, national=national * rows["exposure"])

@@ -73,23 +73,27 @@ class _Reader:
             np.zeros(len(row)), np.zeros((len(self.amounts), len(discount))), np.zeros(len(discount))
         )
         # By time and row, the benefits of the lives whose window is open: read once, and not yet twice.
-        self.paying = np.zeros((1, 1))
+        self.paying = np.zeros((0, 0))
 
     def add(self, table: Floats, lives: Ints, share: Floats | float) -> None:
         row, until = self.row[lives], self.until[lives]
-        for place, amounts in enumerate(self.amounts):
-            ending = np.bincount(until * table.shape[1] + row, share * amounts[lives], table.size)
-            insured = np.cumsum(ending.reshape(table.shape)[::-1], axis=0)[::-1]
-            self.stream.flows[place] += (insured * table).sum(axis=1)
-            self.paying = self.paying - insured
-        if len(lives) < table.shape[1] // 2:
-            table, row = table[:, row], np.arange(len(lives))
+        rows: Ints | slice = slice(None)
+        if len(lives) < table.shape[1]:
+            rows, row = np.unique(row, return_inverse=True)
+        if len(self.amounts) and not self.paying.size:
+            self.paying = np.zeros(table.shape)
+        table = table[:, rows]
         self.stream.unit_values[lives] += (
             share * np.cumsum(table * self.discount[:, None], axis=0)[until, row]
         )
+        for place, amounts in enumerate(self.amounts):
+            ending = np.bincount(until * table.shape[1] + row, share * amounts[lives], table.size)
+            insured = np.cumsum(ending.reshape(table.shape)[::-1], axis=0)[::-1]
+            self.stream.flows[place] += np.einsum("tr,tr->t", insured, table)
+            self.paying[:, rows] -= insured
 
     def add_onsets(self, elapsed: int, cohort: Floats, weight: float) -> None:
-        if self.paying.size > 1:
+        if self.paying.size:
             paid = np.einsum("tr,tr->t", cohort, self.paying[elapsed + 1 :])
             self.stream.by_onset[: len(paid)] += weight * paid * self.discount[elapsed + 1 :]
 

@@ -182,7 +182,7 @@ def fit_clustered(sample: Sample, terms: Sequence[str]) -> ClusteredFit:
             f"more claim years than {len(sample.cells)} for the terms {joined(terms)}"
         ) from None
     actual, expected = (sample.cells[name].to_numpy(float) for name in ("actual", "expected"))
-    design = sample.design(terms).to_numpy(float)
+    design = sample.matrix(terms)
     basis, triangle = np.linalg.qr(design)
     mean = (actual + expected * actual.sum() / expected.sum()) / 2
     for _ in range(50):

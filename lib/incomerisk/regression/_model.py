@@ -57,7 +57,7 @@ class Fit:
 
 
 def require_estimable(sample: Sample, terms: Sequence[str]) -> None:
-    design = sample.design(terms).to_numpy(float)[:, 1:]
+    design = sample.matrix(terms)[:, 1:]
     n, k = design.shape
     ones = np.ones(n)
     rss = subset_rss(design, ones[:, None], ones, np.zeros(n, np.int64), [list(range(k))])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,14 @@ class Sample:
         if response == "log" and (ratio <= 0).any():
             raise InputError("A log model cannot use cells without claims. Use the response ratio.")
         return np.log(ratio) if response == "log" else ratio
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return dict(zip(self.values.columns, self.values.to_numpy(float).T, strict=True))
+
+    def matrix(self, terms: Sequence[str]) -> Floats:
+        """``design`` as an array, for terms without year effects."""
+        return np.column_stack([np.ones(len(self.cells)), *(self._columns[name] for name in terms)])
 
     def design(self, terms: Sequence[str]) -> pd.DataFrame:
         design = self.values[[name for name in terms if name != YEAR_EFFECTS]].copy()

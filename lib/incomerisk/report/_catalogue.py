@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from incomerisk.report._records import has_cells
 from incomerisk.study import Study
 
 
@@ -34,6 +35,11 @@ def _any_of(*tables: str) -> Callable[[Study], str | None]:
     return lambda study: None if any(table in study.tables for table in tables) else wanted
 
 
+def _cells(study: Study) -> str | None:
+    found = has_cells(study, "inceptions") or has_cells(study, "recoveries")
+    return None if found else "the table `inceptions` or `recoveries`"
+
+
 def _all_of(*conditions: Callable[[Study], str | None]) -> Callable[[Study], str | None]:
     return lambda study: ", and ".join(filter(None, (lacks(study) for lacks in conditions))) or None
 
@@ -55,7 +61,7 @@ CATALOGUE = {
             "02",
             "02_ae_regression",
             "A/E regression",
-            _all_of(_any_of("inceptions", "recoveries"), _any_of("indicators")),
+            _all_of(_cells, _any_of("indicators")),
             needs=("01",),
         ),
         Entry(
@@ -81,6 +87,13 @@ CATALOGUE = {
             _any_of("policies", "open_claims"),
         ),
         Entry("08", "08_capital", "Capital", needs=("07",), uses=("02", "06")),
+        Entry(
+            "09",
+            "09_validation",
+            "Validation",
+            needs=("01",),
+            uses=("02", "03", "04", "05", "06", "07", "08"),
+        ),
     )
 }
 

@@ -53,6 +53,10 @@ class Chapter(ABC):
     @abstractmethod
     def measured_checks(self) -> list[Check]: ...
 
+    def brief(self) -> dict[str, str]:
+        """Questions and one-line answers, for the table that opens the book."""
+        return {}
+
     def hand_on(self) -> None:  # noqa: B027
         """Store what later chapters read."""
 
@@ -75,7 +79,7 @@ class Chapter(ABC):
             self.page.notice("Synthetic data.", SYNTHETIC_NOTICE)
         findings = [sentence for sentence in self.findings() if sentence]
         figures = {name: float(value) for name, value in self.key_figures().items() if math.isfinite(value)}
-        self.page.record(findings=findings, key_figures=figures)
+        self.page.record(brief=list(self.brief().items()), findings=findings, key_figures=figures)
         self.page.say("**This run's answer.**", *findings)
 
     @section

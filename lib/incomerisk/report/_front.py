@@ -9,6 +9,7 @@ from incomerisk.report._page import read_summaries
 from incomerisk.report._text import count, literal, plain
 from incomerisk.study import Study
 
+BOOK_TITLE = "Disability income risk"
 _ABOUT = """\
 ## How to read this book
 
@@ -46,15 +47,24 @@ def _warnings(run: Path) -> list[str]:
 
 def front_page(run: Path, study: Study, absent: Mapping[str, str]) -> str:
     summaries = read_summaries(run)
-    blocks = [f"# {literal(study.settings.title)}"]
+    # The theme copies a page's heading into its navigation unescaped, so the study's title stands under it.
+    blocks = [f"# {BOOK_TITLE}"]
+    if study.settings.title != BOOK_TITLE:
+        blocks.append(f"**Study:** {literal(study.settings.title)}")
     if study.settings.synthetic:
         blocks.append(f"> **Synthetic data.** {SYNTHETIC_NOTICE}")
-    blocks.append("## Findings")
+    answers = [
+        f"| [{question}]({CATALOGUE[number].stem}.ipynb) | {answer} |"
+        for number, summary in summaries.items()
+        for question, answer in summary["brief"]
+    ]
+    if answers:
+        blocks += ["## In brief", "\n".join(["| Question | Answer |", "|:--|:--|", *answers])]
+    blocks += [*_warnings(run), "## Findings by chapter"]
     blocks += [
         f"**{CATALOGUE[number].link}.** {' '.join(summary['findings'])}"
         for number, summary in summaries.items()
     ]
-    blocks += _warnings(run)
     gaps = {number: [reason] for number, reason in absent.items()}
     gaps |= {number: summary["left_out"] for number, summary in summaries.items()}
     items = [

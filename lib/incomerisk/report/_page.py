@@ -47,6 +47,7 @@ class Page:
         self.folder = run / "results" / number
         self.folder.mkdir(parents=True, exist_ok=True)
         self.summary: dict[str, Any] = {
+            "brief": [],
             "findings": [],
             "key_figures": {},
             "left_out": [],
@@ -90,16 +91,17 @@ class Page:
         columns: Columns,
         *,
         show: pd.DataFrame | None = None,
+        most: int = 80,
     ) -> None:
         """Store ``frame`` whole, and show it, or the view of it that ``show`` holds."""
         self.store(name, frame)
         label = self._label("Table", caption)
         shown = frame if show is None else show
-        if len(shown) > 80:
-            caption += f" These are the first 80 of {whole(len(shown))} rows."
+        if len(shown) > most:
+            caption += f" These are the first {most} of {whole(len(shown))} rows."
         self.describe(name, f"{label}. {caption}", columns)
         source = f"(`results/{self.number}/{name}.csv`)"
-        self.say(f"**{label}.** {caption} {source}\n\n{markdown_table(shown.head(80), columns)}")
+        self.say(f"**{label}.** {caption} {source}\n\n{markdown_table(shown.head(most), columns)}")
 
     def describe(self, name: str, caption: str, columns: Columns) -> None:
         formats = {column: spec for column, (_, spec) in columns.items()}

@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from incomerisk import _calendar as calendar
+from incomerisk._ages import band_places
 from incomerisk.experience import Economy, Experience, actual_to_expected, yearly_returns
-from incomerisk.experience._cells import CELL
+from incomerisk.experience._cells import CELL, GROUP
 from incomerisk.experience._economy import UNEMPLOYMENT, coverage
 from incomerisk.hedging._hedge import Kind
 from incomerisk.report import _figures as look
@@ -16,8 +18,18 @@ from incomerisk.report._checks import Check, identity
 from incomerisk.report._examples import cells_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._inputs import SINGULAR, economy_of, experience_of
-from incomerisk.report._tables import TEXT, WHOLE, WORDS, YEAR
-from incomerisk.report._text import count, listed, literal, number, spans, whole
+from incomerisk.report._records import built_kinds, census_table, has_cells, period_of, rows_of
+from incomerisk.report._tables import BAND, TEXT, WHOLE, WORDS, YEAR
+from incomerisk.report._text import count, day, listed, literal, number, spans, whole
+
+_RATIO_COLUMNS = {
+    "exposure": ("Exposure", WHOLE),
+    "actual": ("Actual", WHOLE),
+    "expected": ("Expected", ",.1f"),
+    "ratio": ("A/E", ".3f"),
+    "low": ("95% from", ".3f"),
+    "high": ("to", ".3f"),
+}
 
 
 class Chapter01(Chapter):
@@ -25,8 +37,8 @@ class Chapter01(Chapter):
 
     @cached_property
     def experience(self) -> dict[Kind, Experience]:
-        tables = self.study.tables
-        return {kind: experience_of(self.study, kind, tables[kind]) for kind in SINGULAR if kind in tables}
+        kinds = [kind for kind in SINGULAR if has_cells(self.study, kind)]
+        return {kind: experience_of(self.study, kind, rows_of(self.study, kind)) for kind in kinds}
 
     @cached_property
     def economy(self) -> Economy | None:
@@ -152,11 +164,93 @@ class Chapter01(Chapter):
                 },
             )
 
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """The spells' onsets and recoveries, counted apart from the cells that they should add up to."""
+        spells, period = self.study.tables["spells"], [pd.Timestamp(end) for end in period_of(self.study)]
+        rows = []
+        for kind in built_kinds(self.study):
+            column, own = (
+                ("onset_date", spells)
+                if kind == "inceptions"
+                else ("exit_date", spells[spells["exit_reason"] == "recovered"])
+            )
+            seen = own[column].between(period[0], period[1])
+            ages = calendar.age_on(
+                calendar.day_numbers(own["birth_date"][seen]), calendar.day_numbers(own[column][seen])
+            )
+            outside = int((band_places(ages, self.settings.records.age_groups) < 0).sum())
+            rows.append(
+                (
+                    kind,
+                    len(own),
+                    int((~seen).sum()),
+                    outside,
+                    self.experience[kind].reconciliation["actual"].iloc[0],
+                )
+            )
+        return pd.DataFrame(rows, columns=["kind", "events", "outside_period", "outside_ages", "in_cells"])
+
+    @section
+    def from_records(self) -> None:
+        built = built_kinds(self.study)
+        for kind, singular in SINGULAR.items():
+            if f"{singular}_rates" in self.study.tables and kind not in built:
+                self.page.say(
+                    f"The table `{singular}_rates` is not used, since no cells of {kind} are built from"
+                    " records."
+                )
+        if not built:
+            self.page.say("No cells are built from records in this study.")
+            return
+        first, last = period_of(self.study)
+        self.page.say(
+            f"The cells of {listed(built)} are built from the records, for {day(first)} to {day(last)}.",
+            (
+                ""
+                if self.settings.observation
+                else "The study sets no `observation`, so these are the first and last months in its spells."
+            ),
+            (
+                f"Exposure to new claims is that of the table `{census_table(self.study)}`,"
+                f" {'less' if self.settings.records.subtract_time_sick else 'including'} the days of"
+                " sickness."
+                if "inceptions" in built
+                else ""
+            ),
+        )
+        self.page.table(
+            "events",
+            self.events,
+            "From the spells' onsets and recoveries to the cells.",
+            {
+                "kind": ("Table", TEXT),
+                "events": ("In the spells", WHOLE),
+                "outside_period": ("Outside the period", WHOLE),
+                "outside_ages": ("Outside the ages", WHOLE),
+                "in_cells": ("In cells", WHOLE),
+            },
+        )
+
+    @section
+    def experience_by_group(self) -> None:
+        for kind, found in self.experience.items():
+            if not found.pooled:
+                self.page.table(
+                    f"{SINGULAR[kind]}_by_group",
+                    actual_to_expected(found.cells, GROUP),
+                    f"{kind.capitalize()} by sex and age, over all years. A pattern here is a misfit of the"
+                    " basis, and not of the economy.",
+                    {"sex": ("Sex", TEXT), "age_group": ("Age", BAND), **_RATIO_COLUMNS},
+                )
+
     @section
     def reconciliation(self) -> None:
         for kind in SINGULAR:
             if kind not in self.experience:
-                self.page.leave_out(f"The A/E cells of {kind} need the table `{kind}`.")
+                self.page.leave_out(
+                    f"The A/E cells of {kind} need the table `{kind}`, or `spells` and a `census`."
+                )
         if not self.experience:
             return
         self.page.table(
@@ -206,15 +300,7 @@ class Chapter01(Chapter):
                 years,
                 f"{kind.capitalize()} by year. The interval excludes one in {outside} of"
                 f" {count(len(years), 'year')}.",
-                {
-                    "year": ("Year", YEAR),
-                    "exposure": ("Exposure", WHOLE),
-                    "actual": ("Actual", WHOLE),
-                    "expected": ("Expected", ",.1f"),
-                    "ratio": ("A/E", ".3f"),
-                    "low": ("95% from", ".3f"),
-                    "high": ("to", ".3f"),
-                },
+                {"year": ("Year", YEAR), **_RATIO_COLUMNS},
             )
 
     @section
@@ -335,6 +421,31 @@ class Chapter01(Chapter):
             name = f"{kind.capitalize()} in cells and filtered out against those read, relative gap"
             checks.append(
                 identity("cells_reconcile", name, gap, steps["Valid rows"], f"The {kind} do not reconcile.")
+            )
+        if built := built_kinds(self.study):
+            events = self.events.sum(numeric_only=True)
+            gap = events["events"] - events["outside_period"] - events["outside_ages"] - events["in_cells"]
+            checks.append(
+                identity(
+                    "events_reconcile",
+                    "Events in cells and set aside against those in the spells, relative gap",
+                    gap,
+                    events["events"] or 1,
+                    "The cells built from records do not reconcile.",
+                )
+            )
+        if "inceptions" in built:
+            checks.append(
+                Check(
+                    "census_given",
+                    "Censuses given for the exposure",
+                    int("census" in self.study.tables),
+                    "at least",
+                    1,
+                    WHOLE,
+                    "The table `policies` stands in for a census. If it lacks lives that have left, incidence"
+                    " is overstated.",
+                )
             )
         if self.economy is not None and self.experience:
             years = {

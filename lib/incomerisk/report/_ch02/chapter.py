@@ -92,6 +92,17 @@ class Chapter02(Recommended):
             figures[f"R² of the {SINGULAR[kind]} model"] = analysis.fit.r2
         return figures
 
+    def brief(self) -> dict[str, str]:
+        answers = []
+        for kind, fit in self.recommended.items():
+            economic = [name for name in fit.model.terms if name != TREND]
+            sample = self.year_searches[kind].sample
+            answers.append(
+                f"{capital(kind)}: "
+                + (f"with {terms_words(economic, sample.terms)}." if economic else "no link is shown.")
+            )
+        return {"Do claims move with the economy?": " ".join(answers)} if answers else {}
+
     def findings(self) -> list[str]:
         sentences = []
         for kind, analysis in self.published.items():
@@ -156,10 +167,8 @@ class Chapter02(Recommended):
                         "actual": ("Actual", WHOLE),
                         "reason": ("Reason", TEXT),
                     },
-                    show=None if len(dropped) <= 15 else dropped.head(15),
+                    most=15,
                 )
-                if len(dropped) > 15:
-                    self.page.say("The table shows the first 15; its file holds them all.")
         unsigned = [literal(name) for name in self.economy.names if not self.economy.is_positive(name)]
         if unsigned:
             self.page.say(

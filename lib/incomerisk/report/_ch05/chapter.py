@@ -18,7 +18,7 @@ from incomerisk.report._claims_inputs import PUBLISHED
 from incomerisk.report._examples import tail_example
 from incomerisk.report._figures import Axes
 from incomerisk.report._tables import SIG, WORDS, YEAR
-from incomerisk.report._text import count, level, moved, number, spans, whole
+from incomerisk.report._text import count, level, moved, number, removed_words, spans, whole
 
 
 class Chapter05(Recommended):
@@ -105,6 +105,16 @@ class Chapter05(Recommended):
             joint = pd.concat(self.joint[0]).groupby("approach")["reserve"].mean()
             figures |= {f"Recommended reserve, {name}": joint[name] for name in ("unhedged", "economic")}
         return figures
+
+    def brief(self) -> dict[str, str]:
+        row = self.headline
+        if row["hedge_advised"]:
+            return {
+                "Hedge, or hold cash?": (
+                    f"**Hedge.** In the backtest it {removed_words(row['variance_removed'])} the variance."
+                )
+            }
+        return {"Hedge, or hold cash?": "**Hold cash.** The backtest does not show that a hedge helps."}
 
     def findings(self) -> list[str]:
         reserve = self.averages["reserve"]
@@ -344,7 +354,7 @@ class Chapter05(Recommended):
                 "Gap between the perfect-tracking reserve and the direct TVaR, on the same scale",
                 ((rows["reserve"] - rows["tvar"]).abs() / margin).max(),
                 "at most",
-                0.10,
+                0.05,
                 ".1%",
                 "The published reserve formula misses the TVaR that it stands for, since the losses are not"
                 " centred on the expected loss.",

@@ -1,7 +1,7 @@
 """One risk's histories and shocks, for the whole portfolio and for each segment."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -58,18 +58,13 @@ class Calibration:
     """From a segment's rows, on its own age groups or on the wider ones given."""
     settings: Shocks
 
-    @cached_property
-    def histories(self) -> dict[str, Histories]:
-        return {name: self.histories_of(rows, None) for name, rows in self.segments.items()}
+    _found: dict[tuple[str, bool], Histories] = field(default_factory=dict, init=False)
 
-    @cached_property
-    def _wider(self) -> dict[str, Histories]:
-        wider = self.settings.process_age_groups
-        return (
-            {name: self.histories_of(rows, wider) for name, rows in self.segments.items()}
-            if wider
-            else self.histories
-        )
+    def histories(self, segment: str = TOTAL, *, wider: bool = False) -> Histories:
+        if (segment, wider) not in self._found:
+            groups = self.settings.process_age_groups if wider else None
+            self._found[segment, wider] = self.histories_of(self.segments[segment], groups)
+        return self._found[segment, wider]
 
     def donors(self, segment: str) -> dict[Any, Donor]:
         borrowing, wider = self.settings.borrow.get(segment), self.settings.process_age_groups
@@ -79,10 +74,10 @@ class Calibration:
         if source not in self.segments:
             raise InputError(f"shocks.borrow.{segment}: the {self.risk} data has no segment {source!r}.")
         donors = {}
-        for key in self.histories[segment]:
+        for key in self.histories(segment):
             band, *duration = key if self.risk == "recovery" else (key,)
             band = enclosing(band, wider, _WIDER) if wider else band
-            history = self._wider[source].get((band, *duration) if duration else band)
+            history = self.histories(source, wider=bool(wider)).get((band, *duration) if duration else band)
             if history is None:
                 raise InputError(f"shocks.borrow.{segment}: the segment {source!r} has no age group {band}.")
             donors[key] = Donor(history, f"{source} {band}", borrowing.factor if borrowing else 1.0)
@@ -95,13 +90,13 @@ class Calibration:
     @cached_property
     def shocks(self) -> pd.DataFrame:
         """Of the whole portfolio."""
-        return self.shocks_from(self.histories[TOTAL], self.donors(TOTAL))
+        return self.shocks_from(self.histories(), self.donors(TOTAL))
 
     @cached_property
     def segment_shocks(self) -> pd.DataFrame | None:
         names = [name for name in self.segments if name != TOTAL]
         parts = [
-            self.shocks_from(self.histories[name], self.donors(name)).assign(segment=name) for name in names
+            self.shocks_from(self.histories(name), self.donors(name)).assign(segment=name) for name in names
         ]
         return pd.concat(parts, ignore_index=True) if parts else None
 
@@ -112,20 +107,18 @@ class Calibration:
     @cached_property
     def series(self) -> Histories:
         """The whole portfolio's own histories, on the side that is shocked."""
-        return {
-            key: shocked_side(h) if self.risk == "recovery" else h for key, h in self.histories[TOTAL].items()
-        }
+        return {key: shocked_side(h) if self.risk == "recovery" else h for key, h in self.histories().items()}
 
     @property
     def length(self) -> int:
-        return max(history.length for history in self.histories[TOTAL].values())
+        return max(history.length for history in self.histories().values())
 
     @cached_property
     def by_length(self) -> pd.DataFrame:
         """The shocks that only the last so many years would have given."""
         donors, parts = self.donors(TOTAL), []
         for years in range(self.settings.window_years, max(self.length, self.settings.window_years) + 1):
-            shorter = {key: history.last(years) for key, history in self.histories[TOTAL].items()}
+            shorter = {key: history.last(years) for key, history in self.histories().items()}
             lent = {
                 key: Donor(donor.history.last(years), donor.name, donor.factor)
                 for key, donor in donors.items()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from incomerisk.experience import risk_sets
 from incomerisk.report._ch06 import figures
-from incomerisk.report._ch06.calibration import TOTAL, Calibration
+from incomerisk.report._ch06.calibration import Calibration
 from incomerisk.report._ch06.figures import MODEL_WORDS
 from incomerisk.report._ch06.rates import RatesAndShocks
 from incomerisk.report._chapter import section
@@ -87,6 +87,17 @@ class Chapter06(RatesAndShocks):
             f"On up to {years} years of history the {model} {subject} is {_range(rows[_FINAL[risk]])},"
             f" against the standard {standard:.0%}."
         )
+
+    def brief(self) -> dict[str, str]:
+        answers = []
+        for calibration, shock in zip(self.calibrations, self.key_figures().values(), strict=True):
+            standard = INCIDENCE_FIRST_YEAR if calibration.risk == "incidence" else RECOVERY_SHOCK
+            own = f"{percent(shock, 0)} in the first year, against the standard {standard:.0%}."
+            stands = not calibration.headline["credibility"].any() or not np.isfinite(shock)
+            answers.append(
+                f"{calibration.risk.capitalize()}: {'the standard formula stands.' if stands else own}"
+            )
+        return {"What is a 1-in-200 shock here?": " ".join(answers)}
 
     def findings(self) -> list[str]:
         wiped = 0
@@ -268,7 +279,7 @@ class Chapter06(RatesAndShocks):
         for calibration in self.calibrations:
             rates = {
                 key: pd.Series(history.rates, history.years)
-                for key, history in calibration.histories[TOTAL].items()
+                for key, history in calibration.histories().items()
             }
             signs: dict[str, float] = {}
             for duration in {key[1:] if isinstance(key, tuple) else () for key in rates}:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import pandas as pd
 
 from incomerisk.experience import RiskSets, risk_sets
-from incomerisk.experience._kaplan_meier import longest_duration, observed_period
+from incomerisk.experience._kaplan_meier import longest_duration
 from incomerisk.report._ch06 import figures
 from incomerisk.report._ch06.calibration import (
     TOTAL,
@@ -17,6 +17,7 @@ from incomerisk.report._ch06.calibration import (
 )
 from incomerisk.report._ch06.figures import MODEL_WORDS
 from incomerisk.report._chapter import Chapter, section
+from incomerisk.report._records import period_of
 from incomerisk.report._tables import BAND, WHOLE, WORDS
 from incomerisk.report._text import count, day, listed, spans, whole
 from incomerisk.solvency._standard_shocks import INCIDENCE_FIRST_YEAR, INCIDENCE_LATER, RECOVERY_SHOCK
@@ -43,7 +44,7 @@ class RatesAndShocks(Chapter):
 
     @cached_property
     def observation(self) -> tuple[date, date]:
-        return self.settings.observation or observed_period(self.study.tables["spells"])
+        return period_of(self.study)
 
     @cached_property
     def durations(self) -> int:
@@ -102,7 +103,7 @@ class RatesAndShocks(Chapter):
         if not self.incidence:
             self.page.leave_out("The incidence shocks need the table `inceptions`.")
             return
-        shocks, histories = self.incidence.shocks, self.incidence.histories[TOTAL]
+        shocks, histories = self.incidence.shocks, self.incidence.histories()
         self._sources(self.incidence)
         self.page.store("incidence_history", _history_table(histories, ["age_group"]))
         self.page.figure(
@@ -204,7 +205,7 @@ class RatesAndShocks(Chapter):
         shocks = self.recovery.shocks
         self._sources(self.recovery)
         self.page.store(
-            "recovery_history", _history_table(self.recovery.histories[TOTAL], ["age_group", "duration_year"])
+            "recovery_history", _history_table(self.recovery.histories(), ["age_group", "duration_year"])
         )
         for model, label in MODEL_WORDS.items():
             rows = shocks[shocks["process_model"] == model]

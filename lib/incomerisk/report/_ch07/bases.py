@@ -9,7 +9,6 @@ import pandas as pd
 
 from incomerisk._ages import age_bounds
 from incomerisk._register import as_yaml, setting_lines
-from incomerisk.experience._kaplan_meier import observed_period
 from incomerisk.mppi import Basis, Curve, Tariff, UnemploymentBasis, kazo, own_basis, verbond
 from incomerisk.mppi._basis import AGES, RECOVERY_YEARS, SEXES, VERBOND_CLASS_NAMES, verbond_classes
 from incomerisk.mppi._experience import (
@@ -23,6 +22,7 @@ from incomerisk.report import _figures as look
 from incomerisk.report._chapter import section
 from incomerisk.report._figures import Axes
 from incomerisk.report._portfolio_inputs import PortfolioChapter
+from incomerisk.report._records import period_of
 from incomerisk.report._tables import BAND, TEXT, WHOLE, WORDS
 from incomerisk.report._text import day, number
 from incomerisk.study._mppi_settings import BasisName
@@ -51,8 +51,7 @@ class Bases(PortfolioChapter):
 
     @cached_property
     def retention(self) -> pd.DataFrame:
-        spells = self.study.tables["spells"]
-        period = self.settings.observation or observed_period(spells)
+        spells, period = self.study.tables["spells"], period_of(self.study)
         return realised_retention(spells, period, self.settings.mppi.age_groups, self.uncorrected)
 
     @cached_property

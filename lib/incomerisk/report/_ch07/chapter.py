@@ -85,6 +85,19 @@ class Chapter07(Pricing):
             figures["Best estimate of open claims"] = self.totals["best_estimate"]
         return figures
 
+    def brief(self) -> dict[str, str]:
+        answers = {}
+        if self.comparable.any() and self.revenue[0] > 0:
+            old, new = self.revenue
+            answers["What should mortgage cover cost?"] = (
+                f"{whole(new)} a year in all, {moved(new / old - 1, 'above', 'below', 0)} the old tariff."
+            )
+        if len(self.open_claims):
+            answers["What do its open claims need?"] = (
+                f"{whole(self.totals['best_estimate'])} as a best estimate."
+            )
+        return answers
+
     def findings(self) -> list[str]:
         sentences = [
             f"The portfolio is valued at {day(self.valuation_date)} on the basis {self.tariff.basis.name} and"

@@ -150,6 +150,19 @@ class Chapter08(PortfolioChapter):
         scrs = {f"SCR, {treatment}": found.items["scr"] for treatment, found in self.by_treatment.items()}
         return scrs | {"Technical provisions": self.headline["technical_provisions"]}
 
+    def brief(self) -> dict[str, str]:
+        items, loss = self.headline, sum(self.recession.losses().values())
+        return {
+            "What does Solvency II ask for it?": (
+                f"Technical provisions of {whole(items['technical_provisions'])} and an underwriting SCR of"
+                f" {whole(items['scr'])}."
+            ),
+            "Would that cover a recession?": (
+                f"{'Yes' if loss <= items['scr'] else 'No'}: the one tested"
+                f" {'costs' if loss >= 0 else 'saves'} {whole(abs(loss))}."
+            ),
+        }
+
     def findings(self) -> list[str]:
         treatment, items = self.settings.capital.treatment, self.headline
         other = next(name for name in TREATMENTS if name != treatment)

@@ -1,0 +1,101 @@
+"""The methods' limitations, and where each item of validation evidence is met. Each names the
+chapter it needs.
+"""
+
+LIMITATIONS = (
+    (
+        "01",
+        (
+            "The checks find impossible and inconsistent rows. They cannot show that the data is complete or"
+            " true to its source."
+        ),
+    ),
+    (
+        "02",
+        (
+            "The models show association over few years. Changes in underwriting or claims handling can pass"
+            " for economic effects."
+        ),
+    ),
+    ("03", "Indicators are used as revised, and as if known on the last day of the period."),
+    (
+        "05",
+        (
+            "The backtest has little power on a short claims history, so a verdict of cash is not proof that"
+            " no hedge works."
+        ),
+    ),
+    (
+        "05",
+        (
+            "On about a dozen claim years the simulated VaR is exceeded more often than its level says, since"
+            " the true model may not be among those considered."
+        ),
+    ),
+    (
+        "06",
+        (
+            "The specific shocks are not legal undertaking-specific parameters. In thin groups they mostly"
+            " measure sampling noise."
+        ),
+    ),
+    (
+        "07",
+        (
+            "Unless the study gives its own, the bases are Dutch, from 1990 to 2006, and the loadings are"
+            " stand-ins."
+        ),
+    ),
+    (
+        "07",
+        (
+            "The maximum payout applies to each claim. Claims not yet reported are not reserved, and every"
+            " life in the policy table counts as active."
+        ),
+    ),
+    (
+        "08",
+        "The capital is for underwriting risk of this product alone, and leaves out the accident scenarios.",
+    ),
+    (
+        "08",
+        "The risk margin runs most charges off with drivers, and does not revalue them in each future year.",
+    ),
+)
+EVIDENCE = (
+    ("Data is complete", "Article 19", "01", "Rows read against rows used, and gaps in years and series"),
+    (
+        "Data is accurate",
+        "Article 19",
+        "01",
+        "Checks on every row, and the files' hashes in the data directory above",
+    ),
+    (
+        "Data is appropriate",
+        "Article 19",
+        "09",
+        "The periods and row counts in the data directory; the judgement itself is the reviewer's",
+    ),
+    ("Exclusions are justified", "Article 19", "01", "Each excluded row is listed with its reason"),
+    ("A directory of the data", "Article 265", "09", "The data directory above"),
+    ("A register of assumptions, with reasons", "Article 265", "09", "The register above"),
+    ("The effect of changing them", "Articles 264, 265", "09", "The sensitivities above"),
+    ("Their limits", "Article 265", "09", "The limitations above"),
+    ("Checks of methods", "Article 264", "09", "Every check, and the published figures, above"),
+    ("Checks of approximations: the hedge", "Article 264", "04", "The measured error of each approximation"),
+    ("Checks of approximations: the shocks", "Article 264", "06", "How often the 99.5% shock is exceeded"),
+    (
+        "Actual against expected: claim numbers",
+        "Directive, Article 83",
+        "01:inception_by_year 01:recovery_by_year",
+        "A/E by year, with intervals",
+    ),
+    (
+        "Actual against expected: claim cost",
+        "Directive, Article 83",
+        "07:back_test",
+        "Estimated against realised cost",
+    ),
+    ("Actual against expected: the hedge", "Directive, Article 83", "05", "The backtest"),
+)
+"""The item, its source in the law, the chapter or ``chapter:table`` that meets it, and how."""

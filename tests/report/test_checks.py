@@ -1,0 +1,186 @@
+"""For each check of the book, a study or a fault that makes it warn or fail."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up import study_of
+
+import incomerisk.report
+from incomerisk.mppi import _portfolio, _provisions, _states
+from incomerisk.regression import _search
+from incomerisk.report import _inputs, _records
+from incomerisk.report._ch07.examples import reference_claim
+from incomerisk.report._ch09 import published
+from incomerisk.report._open import chapter_class, earlier_chapters
+from incomerisk.synthetic import generate_tables
+from incomerisk.synthetic._portfolio import generate_policies
+from incomerisk.synthetic._spells import generate_spells
+
+TABLES = generate_tables(7, years=(1990, 2018))
+CELLS = {"inceptions": TABLES["inceptions"]}
+CLAIMS = CELLS | {"indicators": TABLES["indicators"]}
+MARKETS = CLAIMS | {"returns": TABLES["returns"]}
+POLICIES, SPELLS = {"policies": generate_policies(7, 20)}, {"spells": generate_spells(7, per_year=50)}
+TODAY = {"valuation_date": "2021-12-31"}
+TREND = {"regression": {"inceptions": {"response": "log", "terms": ["year"]}}}
+REALISED = pd.DataFrame(
+    {"year": [2020], "age_group": "all", "cover": "disability", "exposure": 1e3, "claims": 1.0, "cost": 1.0}
+)
+CENSUS = pd.DataFrame(
+    {
+        "sex": ["male", "female"],
+        "birth_date": pd.Timestamp("1960-01-01"),
+        "start_date": pd.Timestamp("1990-01-01"),
+        "end_date": pd.Timestamp("2005-01-01"),
+    }
+)
+ONE_SPELL = {
+    "spells": CENSUS[:1].assign(
+        onset_date=pd.Timestamp("2001-01-01"), exit_date=pd.Timestamp("2010-01-01"), exit_reason="recovered"
+    )
+}
+
+
+def scaled(factor):
+    cells = TABLES["inceptions"]
+    return {"inceptions": cells.assign(actual=(cells["actual"] * factor).round())}
+
+
+def spoiling(owner, name, spoil):
+    """A fault: the result of ``owner.name`` goes through ``spoil``."""
+
+    def plant(monkeypatch):
+        sound = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *arguments, **options: spoil(sound(*arguments, **options)))
+
+    return plant
+
+
+def losing_a_claim(experience):
+    experience.reconciliation.loc[4, "actual"] -= 1
+    return experience
+
+
+def mistiming_claims(claims):
+    return replace(claims, last=claims.last + claims.elapsed / 12)
+
+
+def leaking(monkeypatch):
+    monkeypatch.setattr(_states, "_RECOVERY_MONTHS", 12)
+
+
+def doubled_flows(monkeypatch):
+    def spoil(values):
+        return replace(values, disability=replace(values.disability, flows=2 * values.disability.flows))
+
+    spoiling(_portfolio, "value_lives", spoil)(monkeypatch)
+
+
+YEAR = TABLES["inceptions"]["year"]
+STEADY = pd.DataFrame(
+    {
+        "year": range(2000, 2010),
+        "sex": "all",
+        "age_group": "40",
+        "exposure": 1e8,
+        "actual": 1e6 * np.exp(np.random.default_rng(0).normal(0, 0.1, 10).cumsum()),
+    }
+)
+# Key: chapter, tables, settings, and a fault to plant where no data can cause one.
+CASES = {
+    "cells_reconcile": ("01", CELLS, {}, spoiling(_inputs, "build_cells", losing_a_claim)),
+    "events_reconcile": (
+        "01",
+        SPELLS,
+        {},
+        spoiling(_records, "recovery_cells", lambda cells: cells.assign(actual=2 * cells["actual"])),
+    ),
+    "census_given": (
+        "01",
+        ONE_SPELL | {"policies": CENSUS},
+        {"records": {"subtract_time_sick": False}},
+        None,
+    ),
+    "indicator_gaps": ("01", CELLS | {"indicators": TABLES["indicators"].drop(index=200)}, {}, None),
+    "dropped_cells": ("02", CLAIMS | scaled(YEAR > 2005), {}, None),
+    "residual_tests": ("02", CLAIMS | scaled(1 + YEAR % 2), TREND, None),
+    "bic_agrees": ("02", CLAIMS, {}, spoiling(_search, "subset_rss", lambda rss: 1.01 * rss)),
+    "held_out": ("02", CLAIMS | scaled(np.where(YEAR < 2009, 1.2 ** (YEAR - 2008), 1)), TREND, None),
+    "published_tracking": ("03", MARKETS, {"tracking": {"years": [2000, 2016]}}, None),
+    "published_leverage": ("03", MARKETS, {"tracking": {"years": [2000, 2016]}}, None),
+    "linearisation": ("04", MARKETS | scaled(2), TREND, None),
+    "backtest_length": ("05", MARKETS, TREND, None),
+    "monte_carlo_error": ("05", MARKETS, TREND | {"simulation": {"draws": 1000}}, None),
+    "excess_formula": ("05", MARKETS | scaled(3), TREND, None),
+    "overlapping_windows": ("06", CELLS, {"shocks": {"window_years": 2}}, None),
+    "standard_stands": ("06", CELLS, {"filters": {"years": [2015, 2016]}}, None),
+    "observation_stated": ("06", SPELLS, {}, None),
+    "exceedance": ("06", {"inceptions": STEADY}, {}, None),
+    "states_sum": ("07", POLICIES, TODAY, leaking),
+    "valuation_date": ("07", POLICIES, {}, None),
+    "flows_agree": ("07", POLICIES, TODAY, doubled_flows),
+    "rolls_forward": (
+        "07",
+        {"open_claims": reference_claim()},
+        {"valuation_date": "2025-12-31"},
+        spoiling(_provisions, "claims_of", mistiming_claims),
+    ),
+    "back_test": ("07", POLICIES | {"realised": REALISED}, TODAY, None),
+    "correction_floor": (
+        "07",
+        POLICIES | SPELLS,
+        TODAY | {"mppi": {"basis": "verbond", "correct_with_spells": True}},
+        None,
+    ),
+    "rows_valued": ("07", {"open_claims": reference_claim()}, TODAY | {"on_invalid_rows": "exclude"}, None),
+    "reserve_volume": ("08", POLICIES, TODAY, doubled_flows),
+    "confirmed_law": ("08", POLICIES, TODAY | {"capital": {"regime": "eu_2027"}}, None),
+    "recession_covered": ("08", POLICIES, TODAY | {"capital": {"recession": [0.4] * 20}}, None),
+    "published_figures": ("09", CELLS, {}, spoiling(published, "credibility", lambda weight: weight + 0.1)),
+}
+
+
+def statuses(key, number, study, folder):
+    for earlier in earlier_chapters(number, study):
+        chapter_class(earlier)(study, folder, quiet=True).hand_on()
+    return {
+        check.status
+        for check in chapter_class(number)(study, folder, quiet=True).measured_checks()
+        if check.key == key
+    }
+
+
+@pytest.mark.parametrize("key", CASES)
+def test_a_check_can_fail(key, tmp_path, monkeypatch):
+    number, tables, settings, fault = CASES[key]
+    study = study_of(tables, **settings)
+    if fault:
+        assert statuses(key, number, study, tmp_path) == {"pass"}
+        fault(monkeypatch)
+    assert ("fail" if fault else "warn") in statuses(key, number, study, tmp_path)
+
+
+def test_many_excluded_rows_give_a_warning(tmp_path):
+    excluded = pd.DataFrame(
+        {
+            "table": "inceptions",
+            "file": "inceptions.csv",
+            "row": range(5),
+            "column": "actual",
+            "value": "",
+            "reason": "empty",
+        }
+    )
+    assert statuses("excluded_rows", "01", replace(study_of(CELLS), excluded=excluded), tmp_path) == {"warn"}
+
+
+def test_every_check_has_its_case():
+    source = "".join(
+        path.read_text(encoding="utf-8")
+        for path in Path(incomerisk.report.__file__).parent.glob("_ch0*/*.py")
+    )
+    assert set(re.findall(r'(?:Check|identity)\(\s*"(\w+)"', source)) == {*CASES, "excluded_rows"}
