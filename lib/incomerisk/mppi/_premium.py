@@ -7,6 +7,7 @@ fixed cost.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ class LifePremiums:
         yield "Fixed cost", rates.fixed_cost * self.policy_share
         yield "Acceptance", rates.acceptance / self.annuity
 
-    @property
+    @cached_property
     def gross(self) -> Floats:
         return sum((amount for _, amount in self.build_up()), np.zeros(len(self.annuity)))
 

@@ -1,6 +1,7 @@
 """From tables of policies to arrays of lives, and the rows that a basis cannot value."""
 
 from datetime import date
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,9 @@ Faults = list[tuple[str, str, Mask]]
 
 def column(table: pd.DataFrame, name: str) -> Floats:
     """An optional column of amounts, zero where it is absent."""
-    return table[name].fillna(0).to_numpy(float) if name in table else np.zeros(len(table))
+    if name not in table:
+        return np.zeros(len(table))
+    return (table[name].fillna(0) if table[name].hasnans else table[name]).to_numpy(float)
 
 
 def sexes(table: pd.DataFrame) -> Ints:
@@ -38,6 +41,11 @@ def _term(first_day: Ints, age_months: Ints, end: Ints) -> Ints:
     return np.where(age_months >= 0, np.maximum(calendar.whole_months(first_day, end), 0), 0)
 
 
+def _compact(months: Ints) -> Ints:
+    """In two bytes each, for ten million lives. No term is as long as the limit."""
+    return cast(Ints, np.minimum(months, 9999).astype(np.int16))
+
+
 def lives_of(policies: pd.DataFrame, tariff: Tariff, valuation_date: date | None = None) -> Lives:
     """The lives at their policies' start, or at the end of ``valuation_date``. One that is not in
     force has no term.
@@ -49,15 +57,15 @@ def lives_of(policies: pd.DataFrame, tariff: Tariff, valuation_date: date | None
     if valuation_date is not None:
         term[start > calendar.day_number(valuation_date) + 1] = 0
     return Lives(
-        sex=sexes(policies),
-        age_months=np.where(term > 0, age_months, 0),
-        term=term,
-        waiting=np.maximum(tariff.conditions.waiting_months - calendar.whole_months(start, now), 0),
+        sex=_compact(sexes(policies)),
+        age_months=_compact(np.where(term > 0, age_months, 0)),
+        term=_compact(term),
+        waiting=_compact(np.maximum(tariff.conditions.waiting_months - calendar.whole_months(start, now), 0)),
         disability_benefit=policies["disability_benefit"].to_numpy(float),
-        deferment=policies["deferment_months"].to_numpy(np.int64),
+        deferment=_compact(policies["deferment_months"].to_numpy(np.int64)),
         benefit_months=12 * policies["benefit_years"].to_numpy(float),
         unemployment_benefit=column(policies, "unemployment_benefit"),
-        unemployment_months=column(policies, "unemployment_months").astype(np.int64),
+        unemployment_months=_compact(column(policies, "unemployment_months").astype(np.int64)),
     )
 
 

@@ -122,9 +122,11 @@ def last_paid_month(
 ) -> Floats:
     """The month of a claim in which payments end. A fraction is a last payment in part."""
     # Years given as decimals, such as 0.0833 for a month, land a hair off a whole month.
-    last = first + np.where(np.abs(months - np.round(months)) < 0.01, np.round(months), months)
+    last = first + np.where(np.abs(months - np.round(months)) < 0.01, np.round(months), months).astype(float)
     if cap is None:
         return np.asarray(last)
     place, total = np.arange(len(growth)), np.cumsum(growth)
-    allowed = np.divide(cap, benefit, out=np.full(len(benefit), np.inf), where=benefit > 0)
-    return np.asarray(np.minimum(last, np.interp(np.interp(first, place, total) + allowed, total, place)))
+    over = np.flatnonzero(benefit * (months + 1) * growth[-1] > cap)
+    reached = np.interp(np.interp(first[over], place, total) + cap / benefit[over], total, place)
+    last[over] = np.minimum(last[over], reached)
+    return np.asarray(last, float)

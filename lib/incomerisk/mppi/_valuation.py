@@ -7,8 +7,10 @@ and takes the difference.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from incomerisk._types import Floats, Ints
 from incomerisk.mppi._states import Projection
@@ -73,10 +75,10 @@ class _Reader:
             np.zeros(len(row)), np.zeros((len(self.amounts), len(discount))), np.zeros(len(discount))
         )
         # By time and row, the benefits of the lives whose window is open: read once, and not yet twice.
-        self.paying = np.zeros((0, 0))
+        self.paying: Floats = np.zeros((0, 0))
 
     def add(self, table: Floats, lives: Ints, share: Floats | float) -> None:
-        row, until = self.row[lives], self.until[lives]
+        row, until = self.row[lives], self.until[lives].astype(np.int64)
         rows: Ints | slice = slice(None)
         if len(lives) < table.shape[1]:
             rows, row = np.unique(row, return_inverse=True)
@@ -106,8 +108,8 @@ class _Window:
     ) -> None:
         self.reader, self.paid, self.sign = reader, np.zeros(shape), sign
         last = np.minimum(last, shape[0] - 2)
-        whole = np.floor(last).astype(np.int64)
-        self.part, paying = last - whole, np.flatnonzero(last > first)
+        whole = np.floor(last).astype(np.int16)
+        self.part, paying = last - whole, np.flatnonzero(last > first).astype(np.int32)
         self.starts, self.ends = _by_month(paying, first), _by_month(paying, whole)
         self.part_ends = _by_month(paying[self.part[paying] > 0], whole + 1)
         self.longest = max([*self.ends, *self.part_ends], default=-1)
@@ -127,7 +129,7 @@ class _Window:
             )
 
 
-def _by_month(lives: Ints, months: Ints) -> dict[int, Ints]:
+def _by_month(lives: NDArray[Any], months: NDArray[Any]) -> dict[int, Ints]:
     own = months[lives].astype(np.int16)
     order = np.argsort(own, kind="stable")
     cuts = np.flatnonzero(np.diff(own[order])) + 1
@@ -183,7 +185,8 @@ def value_lives(
     for stream in (due, in_force):
         stream.add(alive, np.flatnonzero(last_due >= 0), 1.0)
 
-    zero = np.zeros(len(row), np.int64)
+    del benefits, waived
+    zero = np.zeros_like(lives.deferment)
     last = last_paid_month(
         zero, lives.unemployment_months, lives.unemployment_benefit, np.ones(months + 1), cap
     )

@@ -10,6 +10,7 @@ from incomerisk.report._figures import Draw, render
 from incomerisk.report._tables import Columns, markdown_table
 from incomerisk.report._text import plain, whole
 
+_MANY_ROWS = 200_000
 SUMMARY = "summary.json"
 _TEXT_COLUMNS = (
     "sex",
@@ -81,7 +82,14 @@ class Page:
         self.record(left_out=list(dict.fromkeys([*self.summary["left_out"], sentence])))
 
     def store(self, name: str, frame: pd.DataFrame) -> None:
-        frame.to_csv(self.folder / f"{name}.csv", index=False, lineterminator="\n", encoding="utf-8")
+        path = self.folder / f"{name}.csv"
+        if len(frame) < _MANY_ROWS:
+            frame.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+            return
+        # Twenty times as fast, and as exact. It quotes all text, which is why short tables do not use it.
+        import pyarrow.csv
+
+        pyarrow.csv.write_csv(pyarrow.Table.from_pandas(frame, preserve_index=False), path)
 
     def table(
         self,

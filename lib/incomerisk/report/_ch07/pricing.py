@@ -275,11 +275,10 @@ class Pricing(Bases):
                 "No policy in force can be priced on both tariffs, so there is no revenue to compare."
             )
             return
-        policies, shares = self.policies[self.comparable], self.codes[2][self.comparable]
         totals, last = {"Old tariff": self.revenue[0]}, self.old_gross[self.comparable]
         for step, tariff in revision_steps(self.previous, self.tariff, self.uncorrected):
             # A life that a half-revised tariff cannot value keeps its premium until a later step.
-            premiums = gross_premiums(policies, tariff, shares)
+            premiums = gross_premiums(self.policies, tariff, self.codes[2])[self.comparable]
             last = np.where(np.isnan(premiums), last, premiums)
             totals[step] = 12 * float(last.sum())
         steps = pd.Series(totals).diff().fillna(self.revenue[0])
