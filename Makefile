@@ -29,7 +29,7 @@ lab: $(INSTALLED)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
 
 requirements: $(INSTALLED)
-	$(BIN)/uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make requirements" --quiet --output-file requirements.txt
 
 # uv is several times faster than pip, but does not read pip's settings, which a company mirror may need.

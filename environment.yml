@@ -25,6 +25,7 @@ dependencies:
       - pandas
       - pandera
       - papermill
+      - platformdirs
       - psutil
       - pyarrow
       - pydantic
@@ -35,6 +36,10 @@ dependencies:
       - sphinx-book-theme
       - sphinx-mathjax-offline
       - statsmodels
+      - xlsxwriter
+      # For --pdf.
+      - pypandoc-binary
+      - typst
       # For the tests.
       - hatchling
       - hypothesis
@@ -44,6 +49,7 @@ dependencies:
       - packaging
       - pandas-stubs
       - playwright
+      - pypdf
       - pytest
       - pytest-xdist
       - ruff

@@ -4,11 +4,19 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
 
 _RUN_SECONDS = 1800
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_run_records(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INCOMERISK_STATE", str(tmp_path_factory.mktemp("state")))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -22,14 +30,20 @@ def shared() -> Path:
 
 @pytest.fixture(scope="session")
 def default_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    """A finished run of the synthetic study, with its book. Tests must not change it."""
-    return _run_once(tmp_path_factory, "default")
+    """A finished run of the synthetic study, with its book and PDF. Tests must not change it."""
+    return _run_once(tmp_path_factory, "default", "--pdf", "--workers", "2")
 
 
 @pytest.fixture(scope="session")
 def us_run(tmp_path_factory: pytest.TempPathFactory, shared: Path) -> Path:
     """A finished run of the US disability study, with its book. Tests must not change it."""
     return _run_once(tmp_path_factory, "us", str(shared / "studies" / "us-disability"))
+
+
+@pytest.fixture(scope="session")
+def fr_run(tmp_path_factory: pytest.TempPathFactory, shared: Path) -> Path:
+    """A finished run of the French sick-leave study, with its book. Tests must not change it."""
+    return _run_once(tmp_path_factory, "fr", str(shared / "studies" / "fr-sick-leave"))
 
 
 def _run_once(tmp_path_factory: pytest.TempPathFactory, name: str, *arguments: str) -> Path:

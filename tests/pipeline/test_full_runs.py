@@ -2,17 +2,20 @@
 
 import hashlib
 import json
+import re
 import sys
 from pathlib import Path
 
 import pytest
 from pipeline.browsing import book_faults
+from pypdf import PdfReader
 
+from incomerisk.pipeline import main
 from incomerisk.pipeline._notebook_files import read_notebook
 from incomerisk.report._catalogue import CATALOGUE
 
 
-@pytest.fixture(params=["default_run", "us_run"])
+@pytest.fixture(params=["default_run", "us_run", "fr_run"])
 def run(request) -> Path:
     return request.getfixturevalue(request.param)
 
@@ -29,13 +32,45 @@ def test_the_manifest_hashes_every_file(run):
     assert manifest["files"] == {
         name: hashlib.sha256(p.read_bytes()).hexdigest() for name, p in files.items()
     }
-    assert {path.name for path in run.iterdir()} == {"manifest.json", "notebooks", "results", "book"}
+    names = {path.name for path in run.iterdir()} - {"book.pdf"}
+    assert names == {"manifest.json", "notebooks", "results", "results.xlsx", "book"}
 
 
 def test_no_file_names_a_folder_of_this_computer(run):
     folders = [run.parent, Path(__file__).resolve().parents[2], Path(sys.prefix) / "lib"]
     contents = {path: path.read_bytes() for path in run.rglob("*") if path.is_file()}
     assert [path for path, data in contents.items() if any(bytes(f) in data for f in folders)] == []
+
+
+def test_results_do_not_depend_on_the_workers_or_on_the_other_chapters(default_run, tmp_path):
+    part = tmp_path / "part"
+    assert main(["run", "--only", "05", "--workers", "1", "--no-book", "--out", str(part)]) == 0
+    alone, whole = (
+        {path.relative_to(run): path.read_bytes() for path in run.glob("results/0[1-5]/*")}
+        for run in (part, default_run)
+    )
+    assert len(alone) > 40
+    assert [name for name in alone | whole if alone.get(name) != whole.get(name)] == []
+
+
+def test_the_pdf_has_every_caption_and_equation_and_no_code(default_run):
+    pdf = PdfReader(default_run / "book.pdf")
+    pages = ["".join(page.extract_text().split()) for page in pdf.pages]
+    assert "Asyntheticdisabilityincomeportfolio" in pages[0]
+    assert "made-updata" in pages[0]
+    assert "Contents" in pages[1]
+    assert [item.title for item in pdf.outline if not isinstance(item, list)][-1] == "References"
+    text = "".join(pages)
+    notebooks = "".join(path.read_text(encoding="utf-8") for path in default_run.glob("notebooks/*"))
+    labels = [f"{kind}{n}" for kind, n in re.findall(r"\*\*(Table|Figure) (\d+\.\d+\.)", notebooks)]
+    tags = [f"({tag})" for tag in re.findall(r"\\tag\{([\d.]+)\}", notebooks)]
+    assert labels
+    assert tags
+    assert [label for label in labels + tags if label not in text] == []
+    assert [code for code in ("fromincomerisk", "$$", "\\tag", "|:--") if code in text] == []
+    front = (default_run / "book" / "index.html").read_text(encoding="utf-8")
+    assert 'href="../book.pdf"' in front
+    assert 'href="../results.xlsx"' in front
 
 
 def test_no_cell_warns(run):

@@ -1,5 +1,6 @@
 """Signals sent to a real process in the middle of a chapter."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -10,6 +11,9 @@ from contextlib import suppress
 import psutil
 import pytest
 from pipeline import tiny_book
+
+from incomerisk.pipeline import main
+from incomerisk.pipeline._run_folder import Destination, Staging
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -68,6 +72,25 @@ def test_a_killed_run_publishes_nothing_and_the_next_run_clears_its_remains(tiny
     interrupt(tiny, signal.SIGKILL)
     hidden, _earlier = tiny.left_behind()
     assert hidden.startswith(".incomerisk-unfinished-")
+    assert main(["verify", str(tiny.runs / hidden)]) == 1
     tiny.add("01")
     assert tiny.run("--only", "01") == 0
     assert tiny.left_behind() == ["earlier", "out"]
+
+
+@pytest.mark.parametrize("step", ["BookBuilder.build", "write_pdf", "write_manifest", "Staging.publish"])
+def test_a_run_killed_at_a_late_step_does_not_pass_for_finished(tiny, step):
+    tiny.add("01")
+    script = (
+        "import os, pathlib, sys, tiny_book\nfrom incomerisk.pipeline import _run\n"
+        f"_run.{step} = lambda *_: os.kill(os.getpid(), 9)\n"
+        "tiny_book.TinyBook(pathlib.Path(sys.argv[1])).main(sys.argv[2:])"
+    )
+    arguments = tiny.arguments("--pdf", book=step.startswith("Book"))
+    command = [sys.executable, "-c", script, tiny.folder, *arguments]
+    assert subprocess.run(command, cwd=os.path.dirname(tiny_book.__file__)).returncode == -signal.SIGKILL
+    (remains,) = tiny.runs.iterdir()
+    assert remains.name.startswith(".incomerisk-unfinished-")
+    assert main(["verify", str(remains)]) == 1
+    Staging(Destination(tiny.out)).create()
+    assert not remains.exists()

@@ -15,7 +15,8 @@ from packaging.utils import canonicalize_name
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-DECLARED = [Requirement(line) for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]]
+EXTRAS = PROJECT["optional-dependencies"]
+DECLARED = [Requirement(line) for line in PROJECT["dependencies"] + EXTRAS["pdf"] + EXTRAS["test"]]
 
 
 def test_every_dependency_is_pinned_within_its_declared_range():
@@ -44,7 +45,7 @@ def test_the_library_imports_only_what_it_declares():
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
                 imported.add(node.module.partition(".")[0])
-    declared = {Requirement(line).name for line in PROJECT["dependencies"]}
+    declared = {Requirement(line).name for line in PROJECT["dependencies"] + EXTRAS["pdf"]}
     providers = packages_distributions()
     undeclared = {
         module
@@ -74,6 +75,7 @@ def test_the_wheel_builds_a_book_outside_the_checkout(tmp_path):
 
     notebooks = python("-c", "from incomerisk._assets import asset_folder; print(asset_folder('notebooks'))")
     assert Path(notebooks.strip()) == tmp_path / "site" / "incomerisk" / "_shipped" / "notebooks"
-    python("-m", "incomerisk", "run", "--only", "01", "--out", "run")
+    python("-m", "incomerisk", "run", "--only", "01", "--pdf", "--out", "run")
     assert (tmp_path / "run" / "book" / "01_data_preparation.html").is_file()
+    assert (tmp_path / "run" / "book.pdf").is_file()
     assert any((tmp_path / "run" / "results" / "01").glob("*.csv"))

@@ -3,11 +3,14 @@
 import errno
 import hashlib
 import json
+import os
+import subprocess
 import sys
 from pathlib import Path
 
 import psutil
 import pytest
+from pipeline import tiny_book
 
 from incomerisk import __version__
 from incomerisk.pipeline import _run, main
@@ -51,7 +54,12 @@ def test_a_chapter_gets_this_interpreter_one_thread_and_the_study(tiny, monkeypa
     )
     assert tiny.run() == 0
     assert json.loads((tiny.out / "seen.json").read_text()) == [sys.executable, "1", ".", None, True]
-    assert {path.name for path in tiny.out.iterdir()} == {"manifest.json", "notebooks", "seen.json"}
+    assert {path.name for path in tiny.out.iterdir()} == {
+        "manifest.json",
+        "notebooks",
+        "results.xlsx",
+        "seen.json",
+    }
     assert tiny.left_behind() == ["out"]
 
 
@@ -67,7 +75,9 @@ def test_the_manifest_accounts_for_the_run_and_nothing_names_this_computer(tiny)
         return hashlib.sha256(path.read_bytes()).hexdigest()
 
     assert manifest["format_version"] == 1
-    assert manifest["files"] == {"notebooks/01_tiny.ipynb": digest(tiny.out / "notebooks/01_tiny.ipynb")}
+    assert manifest["files"] == {
+        name: digest(tiny.out / name) for name in ("notebooks/01_tiny.ipynb", "results.xlsx")
+    }
     assert manifest["inputs"] == {path.name: digest(path) for path in tiny.study.iterdir()}
     assert manifest["code"]["incomerisk/pipeline/_run.py"] == digest(Path(_run.__file__))
     assert manifest["code"]["notebooks/01_tiny.ipynb"] == digest(tiny.notebooks / "01_tiny.ipynb")
@@ -117,16 +127,34 @@ def test_a_failing_chapter_is_named_kept_and_stops_the_others(tiny, capfd, code,
     assert kernels() == []
 
 
-@pytest.mark.parametrize("step", ["save_snapshot", "write_manifest"])
+@pytest.mark.parametrize("step", ["save_snapshot", "write_workbook", "write_pdf", "write_manifest"])
 def test_a_full_disk_publishes_nothing(tiny, capfd, monkeypatch, step):
     def fail(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     tiny.add("01")
     monkeypatch.setattr(_run, step, fail)
-    assert tiny.run() == 1
+    assert tiny.run("--pdf") == 1
     assert "No space left on device" in capfd.readouterr().err
     assert all(name.startswith("FAILED-") for name in tiny.left_behind())
+    assert not any(path.suffix in (".pdf", ".xlsx") for path in tiny.runs.glob("*/*"))
+    assert all(main(["verify", str(folder)]) == 1 for folder in tiny.runs.iterdir())
+
+
+def test_two_runs_at_once_keep_their_own_results(tiny):
+    tiny.add(
+        "01",
+        "import os, pathlib, time\npathlib.Path('mine').write_text(os.environ['MINE'])\n"
+        f"met = pathlib.Path({str(tiny.folder)!r})\n(met / ('met-' + os.environ['MINE'])).touch()\n"
+        "deadline = time.time() + 120\nwhile len(list(met.glob('met-*'))) < 2:\n"
+        "    assert time.time() < deadline\n    time.sleep(0.05)",
+    )
+    command = [sys.executable, "-P", tiny_book.__file__, tiny.folder, "run", tiny.study, "--no-book"]
+    both = [subprocess.Popen(command, cwd=tiny.folder, env={**os.environ, "MINE": mine}) for mine in "ab"]
+    assert [process.wait() for process in both] == [0, 0]
+    runs = list(tiny.runs.iterdir())
+    assert sorted((run / "mine").read_text() for run in runs) == ["a", "b"]
+    assert [main(["verify", str(run), "--hashes-only"]) for run in runs] == [0, 0]
 
 
 def test_a_disk_that_fills_within_a_notebook_is_named_as_the_cause(tiny, capfd, monkeypatch):

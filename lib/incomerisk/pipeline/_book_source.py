@@ -16,7 +16,8 @@ _CLOSING_PAGES = ("notation", "departures", "references")
 _UNPRINTED_TAGS = {"parameters", "injected-parameters", CHECK_TAG}
 
 
-def write_book_source(source: Path, introduction: str, plan: Plan, executed: Path) -> None:
+def write_book_source(source: Path, introduction: str, plan: Plan, executed: Path) -> list[Path]:
+    """Returns the pages in their order."""
     fixed = asset_folder("book")
     (source / "_static").mkdir(parents=True)
     for path in [
@@ -46,6 +47,12 @@ def write_book_source(source: Path, introduction: str, plan: Plan, executed: Pat
         ],
     }
     (source / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
+    names = [
+        "index.md",
+        *(f"{stem}.ipynb" for stem in sorted(chapters)),
+        *(f"{p}.md" for p in _CLOSING_PAGES),
+    ]
+    return [source / name for name in names]
 
 
 def _for_print(notebook: NotebookNode) -> NotebookNode:

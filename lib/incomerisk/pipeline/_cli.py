@@ -9,12 +9,12 @@ import signal
 from collections.abc import Sequence
 
 from incomerisk import InputError, __version__
-from incomerisk.pipeline import _check_command, _init_command, _run_command
+from incomerisk.pipeline import _check_command, _diff_command, _init_command, _run_command, _verify_command
 from incomerisk.pipeline._failures import RunError, describe
 from incomerisk.pipeline._signals import Interrupted, raising_on_stop
 from incomerisk.pipeline._terminal import complain
 
-_COMMANDS = (_init_command, _check_command, _run_command)
+_COMMANDS = (_init_command, _check_command, _run_command, _verify_command, _diff_command)
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _STOPPED_BY_SIGNAL = 128
 
@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="incomerisk",
         description="Turn a study (a folder of data and settings) into a book on disability income risk.",
-        epilog="Exit status: 0 done, 1 a failed run, 2 bad input or usage.",
+        epilog="Exit status: 0 done, 1 a failed run or verification, 2 bad input or usage.",
     )
     parser.add_argument("--version", action="version", version=f"incomerisk {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

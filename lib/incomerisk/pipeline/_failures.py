@@ -4,7 +4,7 @@ from incomerisk._errors import InputError
 
 
 class RunError(Exception):
-    """The run could not be finished. The message names the step and the cause."""
+    """The run could not be finished, or failed its verification. The message names the step and the cause."""
 
 
 def describe(error: BaseException) -> str:

@@ -2,8 +2,8 @@
 
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,11 +11,16 @@ from incomerisk._errors import InputError
 from incomerisk.pipeline._book_build import BookBuilder
 from incomerisk.pipeline._book_source import write_book_source
 from incomerisk.pipeline._failures import RunError, describe
-from incomerisk.pipeline._manifest import describe_origin, write_manifest
+from incomerisk.pipeline._manifest import Manifest, describe_origin, write_manifest
+from incomerisk.pipeline._pdf import PDF, write_pdf
 from incomerisk.pipeline._plan import Plan
 from incomerisk.pipeline._run_folder import Destination, Staging
+from incomerisk.pipeline._run_records import Record, save_record
 from incomerisk.pipeline._schedule import run_chapters
-from incomerisk.report._front import front_page, headlines
+from incomerisk.pipeline._workbook import WORKBOOK, write_workbook
+from incomerisk.report._chapter import SYNTHETIC_NOTICE
+from incomerisk.report._front import BOOK_TITLE, front_page, headlines
+from incomerisk.report._text import plain
 from incomerisk.study import Study
 from incomerisk.study._snapshot import save_snapshot
 
@@ -29,36 +34,75 @@ class FinishedRun:
 def run_study(
     study: Study,
     study_folder: Path,
+    overrides: Mapping[str, object],
     plan: Plan,
     destination: Destination,
     *,
     workers: int,
     with_book: bool,
+    with_pdf: bool,
     progress: Callable[[str], None],
 ) -> FinishedRun:
     """Raises `InputError` or `RunError`, with a note of where any executed notebooks are kept."""
-    origin = describe_origin(study, study_folder, plan)
+    origin = describe_origin(study, study_folder, overrides, plan)
+    notice = plain(SYNTHETIC_NOTICE) if study.settings.synthetic else ""
     staging = Staging(destination)
     try:
         staging.create()
         save_snapshot(study, staging.snapshot)
         with BookBuilder(staging.scratch / "book") if with_book else nullcontext() as builder:
             run_chapters(plan, staging, workers, progress)
+            with _step("Workbook", progress):
+                write_workbook(staging.folder, study.settings.title, notice)
+            introduction = front_page(staging.folder, study, plan.reasons)
+            executed = staging.folder / "notebooks"
             if builder:
-                progress("  Book: started")
-                started = time.monotonic()
-                introduction = front_page(staging.folder, study, plan.reasons)
-                write_book_source(builder.source, introduction, plan, staging.folder / "notebooks")
-                builder.build(staging.folder / "book")
-                progress(f"  Book: done in {time.monotonic() - started:.0f} s")
+                with _step("Book", progress):
+                    write_book_source(builder.source, introduction + _downloads(with_pdf), plan, executed)
+                    builder.build(staging.folder / "book")
+        if with_pdf:
+            with _step("PDF", progress):
+                pages = write_book_source(staging.scratch / "pdf", introduction, plan, executed)
+                write_pdf(pages, _title_page(study, origin, notice), staging.folder / PDF)
         findings = headlines(staging.folder)
         staging.remove_working_files()
-        write_manifest(staging.folder, origin)
+        manifest = write_manifest(staging.folder, origin)
+        try:
+            record = Record(
+                study=str(study_folder.resolve()), overrides=dict(overrides), checksum=manifest.checksum
+            )
+            save_record(manifest.id, record)
+        except (OSError, ValueError) as error:
+            progress(f"  The study's place was not recorded, so verify may need --study. {describe(error)}")
         return FinishedRun(staging.publish(), findings)
     except Exception as error:
         raise _keep_for_inspection(error, staging) from None
     finally:
         staging.discard()
+
+
+@contextmanager
+def _step(name: str, progress: Callable[[str], None]) -> Iterator[None]:
+    progress(f"  {name}: started")
+    started = time.monotonic()
+    yield
+    progress(f"  {name}: done in {time.monotonic() - started:.0f} s")
+
+
+def _downloads(with_pdf: bool) -> str:
+    # As HTML, since Sphinx would look for a Markdown link's target among the pages.
+    pdf = f' The whole book is also <a href="../{PDF}">one PDF</a>.' if with_pdf else ""
+    return (
+        f'\n## Downloads\n\nThe result tables are in <a href="../{WORKBOOK}">one Excel workbook</a>.{pdf}\n'
+    )
+
+
+def _title_page(study: Study, origin: Manifest, notice: str) -> dict[str, str]:
+    valued = f"Valuation date {study.settings.valuation_date}\n" if study.settings.valuation_date else ""
+    imprint = (
+        f"{valued}Computed on {origin.started[:10]} with incomerisk {origin.incomerisk}\nRun {origin.id}"
+    )
+    return {"title": BOOK_TITLE, "study": study.settings.title, "notice": notice, "imprint": imprint}
 
 
 def _keep_for_inspection(error: Exception, staging: Staging) -> Exception:

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import os
 from pathlib import Path
 
 from incomerisk._assets import asset_folder
+from incomerisk.pipeline._options import add_workers
 from incomerisk.pipeline._terminal import say, say_paragraph
-
-# Each kernel holds its own copy of the study, and few chapters are ever ready at once.
-_MOST_DEFAULT_WORKERS = 4
 
 
 def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -44,34 +41,28 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
         metavar="KEY=VALUE",
         help="override settings with a dotted key and a YAML value, as in simulation.draws=50000",
     )
-    parser.add_argument("--no-book", action="store_true", help="write the notebooks and results only")
-    parser.add_argument(
-        "--workers",
-        type=_worker_count,
-        default=min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS),
-        metavar="N",
-        help="how many chapters may run at once; results do not depend on it (default: %(default)s)",
-    )
+    parser.add_argument("--no-book", action="store_true", help="leave out the HTML book")
+    parser.add_argument("--pdf", action="store_true", help="also typeset book.pdf; needs the pdf extra")
+    add_workers(parser)
     parser.set_defaults(execute=_execute)
 
 
-def _worker_count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
-    return int(text)
-
-
 def _execute(options: argparse.Namespace) -> None:
+    from incomerisk.pipeline._pdf import PDF, require_pdf_tools
     from incomerisk.pipeline._plan import plan_run
     from incomerisk.pipeline._run import run_study
     from incomerisk.pipeline._run_folder import choose_destination
+    from incomerisk.pipeline._workbook import WORKBOOK
     from incomerisk.report._preflight import check_settings
     from incomerisk.study import load_study
     from incomerisk.study._yaml import parse_override
 
+    if options.pdf:
+        require_pdf_tools()
     folder = options.study or asset_folder("data_synthetic")
     destination = choose_destination(options.out, folder)
-    study = load_study(folder, dict(parse_override(text) for text in options.overrides))
+    overrides = dict(parse_override(text) for text in options.overrides)
+    study = load_study(folder, overrides)
     plan = plan_run(study, options.only)
     check_settings(study)
 
@@ -79,11 +70,22 @@ def _execute(options: argparse.Namespace) -> None:
     for entry, reason in plan.absent.items():
         say(f"  {entry.number} {entry.title} is left out. {reason}")
     run = run_study(
-        study, folder, plan, destination, workers=options.workers, with_book=not options.no_book, progress=say
+        study,
+        folder,
+        overrides,
+        plan,
+        destination,
+        workers=options.workers,
+        with_book=not options.no_book,
+        with_pdf=options.pdf,
+        progress=say,
     )
     for headline in run.headlines:
         say()
         say_paragraph(headline)
     say(f"\nRun:  {run.folder}")
+    say(f"Workbook: {run.folder / WORKBOOK}")
+    if options.pdf:
+        say(f"PDF:  {run.folder / PDF}")
     if not options.no_book:
         say(f"Book: {run.folder / 'book' / 'index.html'}")

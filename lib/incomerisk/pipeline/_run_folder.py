@@ -1,6 +1,6 @@
 """A run appears whole or not at all: it is written in a hidden folder beside its place, then renamed."""
 
-import json
+import hashlib
 import os
 import platform
 import re
@@ -17,7 +17,8 @@ import psutil
 
 from incomerisk._errors import InputError
 
-_STAGING_PREFIX = ".incomerisk-unfinished-"
+STAGING_PREFIX = ".incomerisk-unfinished-"
+FAILURE_NOTE = "FAILED.txt"
 
 
 @dataclass(frozen=True)
@@ -59,23 +60,21 @@ class Staging:
     def __init__(self, destination: Destination) -> None:
         self._destination = destination
         self._token = secrets.token_hex(4)
-        self.folder = destination.path.parent / f"{_STAGING_PREFIX}{self._token}"
+        self.folder = destination.path.parent / f"{_host_prefix()}{os.getpid()}-{self._token}"
         self.snapshot = self.folder / ".study"
         self.scratch = self.folder / ".scratch"
 
-    def create(self) -> None:
+    def create(self, mode: int = 0o777) -> None:
         parent = self.folder.parent
         try:
-            self.folder.mkdir(parents=True)
+            self.folder.mkdir(mode, parents=True)
         except OSError as error:
             raise InputError(
                 f"No run can be written in {parent}. {error.strerror}. Choose another place with --out."
             ) from error
         for private in (self.scratch, self.snapshot):
             private.mkdir(mode=0o700)
-        owner = {"host": platform.node(), "pid": os.getpid()}
-        _owner_file(self.folder).write_text(json.dumps(owner), encoding="utf-8")
-        for other in parent.glob(f"{_STAGING_PREFIX}*"):
+        for other in parent.glob(f"{_host_prefix()}*"):
             if _is_abandoned(other):
                 shutil.rmtree(other, ignore_errors=True)
 
@@ -107,7 +106,9 @@ class Staging:
             self.remove_working_files()
             (self.folder / "manifest.json").unlink(missing_ok=True)
             shutil.rmtree(self.folder / "book", ignore_errors=True)
-            (self.folder / "FAILED.txt").write_text(explanation, encoding="utf-8")
+            for handed_over in [*self.folder.glob("*.pdf"), *self.folder.glob("*.xlsx")]:
+                handed_over.unlink()
+            (self.folder / FAILURE_NOTE).write_text(explanation, encoding="utf-8")
             return self.folder.rename(target.with_name(f"FAILED-{target.name}-{self._token}"))
         except OSError:
             return None
@@ -116,14 +117,12 @@ class Staging:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
-def _owner_file(staging: Path) -> Path:
-    return staging / ".scratch" / "owner.json"
+def _host_prefix() -> str:
+    """The name says whose folder it is, so that this is known from its first moment to its last."""
+    return f"{STAGING_PREFIX}{hashlib.sha256(platform.node().encode()).hexdigest()[:8]}-"
 
 
 def _is_abandoned(staging: Path) -> bool:
     """Whether the folder was left by a killed process of this computer. In doubt it is not."""
-    try:
-        owner = json.loads(_owner_file(staging).read_text(encoding="utf-8"))
-        return bool(owner["host"] == platform.node() and not psutil.pid_exists(owner["pid"]))
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
+    process = staging.name.removeprefix(_host_prefix()).partition("-")[0]
+    return process.isdecimal() and not psutil.pid_exists(int(process))
