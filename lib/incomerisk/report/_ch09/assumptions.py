@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 PAPER, ARTICLE, THESIS, JUDGEMENT = "Schneider et al.", "The article", "Huijberts", "Judgement"
-_STAND_IN = "Stand-in: confidential in Huijberts"
+_STAND_IN = "Stand-in"
 Change = Callable[[Any], Sequence[Any]]
 
 
@@ -95,7 +95,7 @@ ASSUMPTIONS = {
     "mppi.verbond.first_year_incidence": Assumption("08", _STAND_IN, "See the line for incidence"),
     "mppi.verbond.first_year_recovery": Assumption("08", _STAND_IN, "See the line for recovery"),
     "mppi.unemployment.bands": Assumption(
-        "08", "Durations: Huijberts. Rates: stand-ins", "See the line for unemployment claims"
+        "08", "Huijberts; stand-in rates", "See the line for unemployment claims"
     ),
     "mppi.unemployment.factors": Assumption("08", THESIS, _other("by_band", "overall")),
     "mppi.unemployment.factor": Assumption("08", THESIS, "See the line for unemployment claims"),

@@ -40,6 +40,11 @@ def _period(table: pd.DataFrame) -> str:
     return spans(range(first, last + 1))
 
 
+def _brief_name(result: str) -> str:
+    words = ("reserve", "incidence shock", "recovery shock", "premium", "provisions")
+    return next((word for word in words if word in result.lower()), result)
+
+
 class Chapter09(Chapter):
     number = "09"
 
@@ -165,7 +170,7 @@ class Chapter09(Chapter):
         for value, own in rows.groupby("changed_to", sort=False):
             moved = own[own["effect"].abs() >= 0.0005]
             effects = ", ".join(
-                f"{result} {number(effect, '+,.1%')}"
+                f"{_brief_name(result)} {number(effect, '+,.1%')}"
                 for result, effect in zip(moved["result"], moved["effect"], strict=True)
             )
             unmeasured = own["note"].iloc[0] or ("no result" if own["effect"].isna().all() else "under 0.05%")
@@ -182,7 +187,7 @@ class Chapter09(Chapter):
                 effect = (
                     assumption.change if isinstance(assumption.change, str) else self._effect_words(line.key)
                 )
-                source = assumption.source if line.value == line.default else "The study's choice"
+                source = assumption.source if line.value == line.default else "Study"
                 rows.append(
                     (
                         line.key,
@@ -205,8 +210,9 @@ class Chapter09(Chapter):
         self.page.table(
             "assumption_register",
             table.assign(effect=table["effect"].map(plain), source=table["source"].map(plain)),
-            "The assumptions of the chapters that ran. Bold marks a value tried. The file also has each one's"
-            " meaning and default, and long values in full.",
+            "The assumptions of the chapters that ran. Bold marks a value tried, and the results are those of"
+            " the figure above. A stand-in replaces a figure that its source keeps confidential. The file"
+            " also has each one's meaning and default, and long values in full.",
             {
                 "assumption": ("Assumption", TEXT),
                 "value": ("Value", TEXT),
