@@ -29,6 +29,7 @@ dependencies:
       - psutil
       - pyarrow
       - pydantic
+      - pydantic-core
       - pyyaml
       - scipy
       - seaborn

@@ -10,7 +10,11 @@
 }
 
 #let book-figure(path, caption) = block(breakable: false, above: 1.4em, below: 1.4em, {
-  align(center, image(path, width: 90%))
+  // A figure of many panels would otherwise run off the page.
+  align(center, context {
+    let fits = measure(image(path, width: 150mm)).height < 220mm
+    if fits { image(path, width: 150mm) } else { image(path, height: 220mm) }
+  })
   block(above: 0.6em, caption-text(caption))
 })
 
@@ -64,7 +68,7 @@
         table.hline(stroke: 0.7pt),
       )
     }
-    block(breakable: measure(whole, width: area.width).height > 220pt, width: 100%, whole)
+    block(breakable: measure(whole, width: area.width).height > 290pt, width: 100%, whole)
   }))
 }
 

@@ -17,6 +17,7 @@ from incomerisk.study._wording import counted, listed
 Summaries = Mapping[str, Mapping[str, Any]]
 _ABSENT = "(absent)"
 _LONGEST_TEXT = 70
+_LARGEST_RATIO_SHOWN = 10_000
 
 
 def summaries_of(run: Path) -> Summaries:
@@ -95,7 +96,8 @@ def _movement(before: float | str, after: float | str) -> str:
         return " -> ".join(_shortened(str(text)) for text in (before, after))
     digits = next((d for d in range(6, 17) if _number(before, d) != _number(after, d)), 17)
     text = f"{_number(before, digits)} -> {_number(after, digits)}"
-    if not before or not math.isfinite(change := (after - before) / abs(before)):
+    # A percentage of next to nothing says nothing.
+    if not before or not abs(change := (after - before) / abs(before)) < _LARGEST_RATIO_SHOWN:
         return text
     return f"{text} ({change:+,.1%})" if abs(change) >= 0.001 else f"{text} ({100 * change:+.1g}%)"
 

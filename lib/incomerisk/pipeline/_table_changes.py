@@ -37,7 +37,7 @@ class CellChange:
     before: float | str
     after: float | str
     size: float
-    """The movement, relative to the old value or the column's median size, whichever is larger."""
+    """The movement, relative to the old value or the column's mean size, whichever is larger."""
 
 
 @dataclass
@@ -139,7 +139,7 @@ def _sizes(old: NDArray[np.float64], new: NDArray[np.float64]) -> NDArray[np.flo
     known = np.abs(np.concatenate([old, new]))
     known = known[np.isfinite(known) & (known > 0)]
     with np.errstate(all="ignore"):
-        sizes = np.abs(new - old) / np.maximum(np.abs(old), np.median(known) if len(known) else 1)
+        sizes = np.abs(new - old) / np.maximum(np.abs(old), known.mean() if len(known) else 1)
     # A figure that appears or vanishes counts as a movement of its whole size.
     return np.where(np.isfinite(sizes), sizes, 1.0)
 
