@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Named after its inputs, so that .venv is remade when the pins change or the checkout moves.
 INSTALLED := .venv/installed-$(firstword $(shell { pwd; cat requirements.txt pyproject.toml; } | cksum))
 
-.PHONY: book test lint notebooks data lab requirements
+.PHONY: benchmarks book test lint notebooks data lab requirements
 
 book: $(INSTALLED)
 	$(BIN)/python -m incomerisk run
@@ -27,6 +27,10 @@ data: $(INSTALLED)
 
 lab: $(INSTALLED)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
+
+benchmarks: $(INSTALLED)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.txt --editable ".[benchmark]"
+	$(BIN)/python benchmarks/run.py
 
 requirements: $(INSTALLED)
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \

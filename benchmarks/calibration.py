@@ -23,17 +23,16 @@ TRIALS = {
 
 
 def main(studies: int) -> None:
-    terms, rows = HedgeTerms(), {}
+    terms = HedgeTerms()
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as workers:
         for name, trial in TRIALS.items():
             many = range(8 * studies)
             row = pool(pd.DataFrame(workers.map(partial(trial.hedging, terms=terms), range(studies))))
             row["slopes covered"] = np.mean(list(workers.map(trial.coefficients_covered, many, chunksize=10)))
             broken = pd.DataFrame(workers.map(partial(trial.var_exceeded, terms=terms), many, chunksize=10))
-            rows[name] = row | broken.mean().add_prefix("VaR broken, ").to_dict()
-            print(f"{name}: done", file=sys.stderr)
-    print(pd.DataFrame(rows).T.to_string(float_format="{:.1%}".format))
+            row |= broken.mean().add_prefix("VaR broken, ").to_dict()
+            print(name, {key: f"{share:.1%}" for key, share in row.items()}, flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 50)
+    main(int(sys.argv[1]) if sys.argv[1:] else 40)

@@ -10,13 +10,19 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_the_librarys_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "library.md").read_text(encoding="utf-8"), re.S):
+    for example in re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "library.md").read_text(encoding="utf-8"), re.S
+    ):
         exec(example, names)
     assert len(names["portfolio"].premiums) == len(names["tables"]["policies"])
 
 
 def test_a_run_has_the_documented_result_tables(default_run):
-    rows = re.findall(r"^\| (\d\d)/(.*?) \| ([a-z_0-9, ]+)", (ROOT / "docs" / "library.md").read_text(encoding="utf-8"), re.M)
+    rows = re.findall(
+        r"^\| (\d\d)/(.*?) \| ([a-z_0-9, ]+)",
+        (ROOT / "docs" / "library.md").read_text(encoding="utf-8"),
+        re.M,
+    )
     assert len(rows) == 13
     for number, files, columns in rows:
         for name in files.split(", "):

@@ -135,7 +135,8 @@ def test_gains_are_after_costs_and_run_to_the_end_of_the_horizon():
     )
     assert dear["costs"][0] == pytest.approx(0.01 * dear["gross"][0])
     assert (free["hedge_gain"] - dear["hedge_gain"]).tolist() == pytest.approx(dear["costs"].tolist())
-    plans = [decide(book, markets, 2018 + later, HedgeTerms(horizon=2 - later)).amounts for later in (0, 1)]
+    first, second = (decide(book, markets, 2018 + later, HedgeTerms(horizon=2 - later)) for later in (0, 1))
+    plans = [first.amounts, second.amounts * first.volumes["inceptions"] / second.volumes["inceptions"]]
     by_hand = sum(
         plan @ markets.excess_returns[markets.december(2018 + later)] / 1.03**later
         for later, plan in enumerate(plans)

@@ -164,13 +164,32 @@ def test_a_recession_follows_the_models_and_the_reverse_stress_inverts_it(book):
         "recoveries": Model("ratio", {"intercept": 1.377, "unemployment_lag": -6.01}),
     }
     recession = Recession(
-        book, [0.01], 0.05, models, Economy(pd.DataFrame({"unemployment": [0.04, 0.05]}, [2020, 2021]))
+        book,
+        [0.01],
+        0.05,
+        np.full(121, 0.04),
+        models,
+        Economy(pd.DataFrame({"unemployment": [0.04, 0.05]}, [2020, 2021])),
     )
-    factors = recession.factors()[["unemployment", "inceptions", "recoveries"]].to_numpy()
-    assert factors.ravel() == pytest.approx([1.2, 1.034, 1, 1, 1, 0.944, 1, 1, 1], abs=5e-4)
+    factors = recession.factors()[["inceptions", "recoveries"]].to_numpy()
+    assert factors.ravel() == pytest.approx([1.034, 1, 1, 0.944, 1, 1], abs=5e-4)
     assert min(recession.losses().values()) > 0
     assert recession.rise_that_costs(sum(recession.losses(4.5).values())) == pytest.approx(0.045, abs=1e-4)
     assert np.isnan(recession.rise_that_costs(1e12))
+
+
+def test_a_recession_scales_forces_and_adds_points_to_national_unemployment(book):
+    halved = {"recoveries": Model("log", {"intercept": 0, "unemployment": -100 * np.log(2)})}
+    economy, national = Economy(pd.DataFrame({"unemployment": [0.07]}, [2025])), np.full(121, 0.04)
+    claim = one_claim(Tariff(flat_basis(0.64), loadings=NO_COSTS))
+    years = np.arange(1, 43) / 12
+    expected = 1000 * ((0.6 / 1.03) ** years - (0.36 / 1.03) ** years).sum()
+    assert Recession(claim, [0.01] * 5, 0.07, national, halved, economy).losses()[
+        "disability"
+    ] == pytest.approx(expected)
+    assert Recession(claim, [0.01], 0.07, national).covers_hit == []
+    doubled = Recession(book, [0.04] * 50, 0.07, national).losses()["unemployment"]
+    assert doubled == pytest.approx(book.volumes["unemployment"]["outgo"][0])
 
 
 def test_every_parameter_has_its_source_and_the_date_picks_the_regime():

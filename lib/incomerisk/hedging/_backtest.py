@@ -7,6 +7,7 @@ an outcome.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,7 @@ from incomerisk.hedging._tracking import tracking_portfolio
 from incomerisk.hedging._variance import variance_removed
 from incomerisk.regression._by_year import FEWEST_YEARS, as_known, yearly_totals
 
-COLUMNS = ["horizon", "year", "forecast", "actual", "first_year_gain", "first_year_costs", "gross"]
+COLUMNS = ["horizon", "year", "forecast", "actual", "hedge_gain", "costs", "first_year_gain", "gross"]
 
 
 class _Account:
@@ -37,48 +38,48 @@ class _Account:
         self.held: dict[int, Floats] = {}
 
     def record(
-        self, year: int, forecast: float, actual: float, amounts: Floats, returns: Floats | None = None
+        self,
+        year: int,
+        forecast: float,
+        actual: float,
+        plans: Sequence[Floats],
+        returns: Floats | None = None,
     ) -> None:
-        """Nothing is recorded for a year whose outcome or returns are not known."""
-        if year not in self.markets.years:
+        """``plans`` are the amounts held in each year from ``year``. An outcome that is not known
+        is not recorded.
+        """
+        if year + len(plans) - 1 not in self.markets.years:
             return
-        returns = self.markets.excess_returns[self.markets.december(year)] if returns is None else returns
-        if np.isfinite(actual + returns.sum()):
-            costs = self.terms.costs(amounts, self.held.get(year))
-            self.held[year + 1] = amounts * (1 + returns)
+        # A strategy that holds for one year rolls its position on. A longer one opens its own each year.
+        held, gains, costs = self.held.get(year) if len(plans) == 1 else None, [], []
+        for later, amounts in enumerate(plans):
+            earned = (
+                self.markets.excess_returns[self.markets.december(year + later)]
+                if returns is None
+                else returns
+            )
+            discount = (1 + self.terms.interest) ** -later
+            costs.append(discount * self.terms.costs(amounts, held))
+            gains.append(discount * float(amounts @ earned) - costs[-1])
+            held = amounts * (1 + earned)
+        if held is not None and np.isfinite(actual + sum(gains)):
+            self.held[year + 1] = held
             self.rows.append(
                 (
                     self.horizon,
                     year,
                     forecast,
                     actual,
-                    float(amounts @ returns) - costs,
-                    costs,
-                    np.abs(amounts).sum(),
+                    sum(gains),
+                    sum(costs),
+                    gains[0],
+                    np.abs(plans[0]).sum(),
                 )
             )
 
     @property
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self.rows, columns=COLUMNS, dtype=float).astype({"horizon": int, "year": int})
-
-
-def _followed_through(accounts: Sequence[_Account], interest: float) -> pd.DataFrame:
-    """Add to each row the later years' gains and costs, which are those of the shorter horizons
-    that end with it.
-    """
-    table = pd.concat([account.table for account in accounts], ignore_index=True)
-    rows = table.set_index(["horizon", "year"])
-    for total, own in (("hedge_gain", "first_year_gain"), ("costs", "first_year_costs")):
-        amounts = rows[own].to_dict()
-        table[total] = [
-            sum(
-                amounts.get((horizon - later, year + later), np.nan) / (1 + interest) ** later
-                for later in range(horizon)
-            )
-            for horizon, year in zip(table["horizon"], table["year"], strict=True)
-        ]
-    return table.dropna(subset="hedge_gain").reset_index(drop=True)
 
 
 def realised_ratios(book: Book, year: int, horizon: int) -> dict[Kind, Floats]:
@@ -110,16 +111,31 @@ def backtest(book: Book, markets: Markets, terms: HedgeTerms | None = None) -> p
     """
     terms = terms or HedgeTerms()
     accounts = [_Account(markets, terms, horizon) for horizon in range(1, terms.horizon + 1)]
+    spans = {account.horizon: terms.model_copy(update={"horizon": account.horizon}) for account in accounts}
+    decisions = {}
     for year in _test_years(book):
+        with suppress(TooLittleData):
+            decisions[year] = decide(book, markets, year, spans[1])
+    for year, first in decisions.items():
         ratios = realised_ratios(book, year, terms.horizon)
-        try:
-            first = decide(book, markets, year, terms.model_copy(update={"horizon": 1}))
-            for account in accounts:
-                decision = replace(first, terms=terms.model_copy(update={"horizon": account.horizon}))
-                account.record(year, decision.forecast, realised_excess(decision, ratios), decision.amounts)
-        except TooLittleData:
-            continue
-    return _followed_through(accounts, terms.interest)
+        for account in (
+            account
+            for account in accounts
+            if all(year + later in decisions for later in range(account.horizon))
+        ):
+            # The later decisions hedge what is left of this one's liability, so they keep its volumes.
+            steps = [
+                replace(decisions[year + later], terms=spans[account.horizon - later], volumes=first.volumes)
+                for later in range(account.horizon)
+            ]
+            with suppress(TooLittleData):
+                account.record(
+                    year,
+                    steps[0].forecast,
+                    realised_excess(steps[0], ratios),
+                    [step.amounts for step in steps],
+                )
+    return pd.concat([account.table for account in accounts], ignore_index=True)
 
 
 def backtest_published(
@@ -155,8 +171,8 @@ def backtest_published(
         actual = book.cost * sum(
             SIGNS[flow.kind] * flow.expected.sum() * (ratios[flow.kind][0] - 1) for flow in flows
         )
-        account.record(year, hedge.constant, actual, amounts, returns.reindex([year]).to_numpy()[0])
-    return _followed_through([account], 0.0)
+        account.record(year, hedge.constant, actual, [amounts], returns.reindex([year]).to_numpy()[0])
+    return account.table
 
 
 def backtest_indicator(
@@ -190,8 +206,8 @@ def backtest_indicator(
         )
         unit = past.series(indicator).unit
         actual = outcome / unit if unit else np.log(outcome) if outcome > 0 else np.nan
-        account.record(year, forecast, float(actual), held[year])
-    record = account.table.rename(columns={"first_year_gain": "hedge_gain", "first_year_costs": "costs"})
+        account.record(year, forecast, float(actual), [held[year]])
+    record = account.table
     return record, pd.DataFrame.from_dict(held, orient="index", columns=markets.assets)
 
 

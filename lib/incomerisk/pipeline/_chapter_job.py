@@ -1,5 +1,6 @@
 """One chapter, executed by Papermill in a kernel and a thread of its own."""
 
+import json
 import logging
 import threading
 from collections.abc import Callable
@@ -59,6 +60,16 @@ class ChapterJob:
     def join(self) -> None:
         if self._thread.is_alive():
             self._thread.join()
+
+    @property
+    def cells_done(self) -> str:
+        """From the draft that Papermill saves after each cell; empty while that is being written."""
+        try:
+            cells = json.loads((self._staging.scratch / self._name).read_text(encoding="utf-8"))["cells"]
+        except (OSError, ValueError):
+            return ""
+        done = sum(cell["metadata"].get("papermill", {}).get("status") == "completed" for cell in cells)
+        return f"{done} of {len(cells)} cells"
 
     def _work(self) -> None:
         try:

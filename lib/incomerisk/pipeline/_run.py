@@ -22,7 +22,7 @@ from incomerisk.report._chapter import SYNTHETIC_NOTICE
 from incomerisk.report._front import BOOK_TITLE, front_page, headlines
 from incomerisk.report._text import plain
 from incomerisk.study import Study
-from incomerisk.study._snapshot import save_snapshot
+from incomerisk.study._snapshot import release_tables, save_snapshot
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,17 @@ def run_study(
     with_pdf: bool,
     progress: Callable[[str], None],
 ) -> FinishedRun:
-    """Raises `InputError` or `RunError`, with a note of where any executed notebooks are kept."""
+    """Raises `InputError` or `RunError`, with a note of where any executed notebooks are kept.
+
+    The study's tables are let go once they are saved, so that their memory is free for the chapters.
+    """
     origin = describe_origin(study, study_folder, overrides, plan)
     notice = plain(SYNTHETIC_NOTICE) if study.settings.synthetic else ""
     staging = Staging(destination)
     try:
         staging.create()
         save_snapshot(study, staging.snapshot)
+        release_tables(study)
         with BookBuilder(staging.scratch / "book") if with_book else nullcontext() as builder:
             run_chapters(plan, staging, workers, progress)
             with _step("Workbook", progress):

@@ -62,6 +62,7 @@ def _execute(options: argparse.Namespace) -> None:
     folder = options.study or asset_folder("data_synthetic")
     destination = choose_destination(options.out, folder)
     overrides = dict(parse_override(text) for text in options.overrides)
+    say("Reading and checking the study")
     study = load_study(folder, overrides)
     plan = plan_run(study, options.only)
     check_settings(study)

@@ -11,6 +11,8 @@ from incomerisk.pipeline._plan import Plan
 from incomerisk.pipeline._run_folder import Staging
 from incomerisk.report._catalogue import Entry
 
+_PROGRESS_SECONDS = 15
+
 
 def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[[str], None]) -> None:
     """Execute every chapter of the plan. The first failure stops the others and is raised."""
@@ -43,7 +45,12 @@ def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[
             for chapter in waiting[: workers - len(running_since)]:
                 job_for(chapter)
 
-            job = _next_to_end(ended)
+            while (job := _next_to_end(ended)) is None:
+                for chapter, since in running_since.items():
+                    at = f"{jobs[chapter].cells_done}, " if jobs[chapter].cells_done else ""
+                    progress(
+                        f"  {chapter.number} {chapter.title}: {at}{time.monotonic() - since:.0f} s so far"
+                    )
             if job.failure:
                 raise job.failure
             chapter = job.chapter
@@ -58,8 +65,11 @@ def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[
             job.join()
 
 
-def _next_to_end(ended: SimpleQueue[ChapterJob]) -> ChapterJob:
-    while True:
+def _next_to_end(ended: SimpleQueue[ChapterJob]) -> ChapterJob | None:
+    """None if no job ends before it is time to show progress."""
+    deadline = time.monotonic() + _PROGRESS_SECONDS
+    while time.monotonic() < deadline:
         # On Windows a wait without a timeout is deaf to Ctrl-C.
         with suppress(Empty):
             return ended.get(timeout=0.2)
+    return None

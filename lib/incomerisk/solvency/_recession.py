@@ -27,6 +27,12 @@ def co_movement(economy: Economy, name: str) -> float:
     )
 
 
+def has_unemployment(model: Model) -> bool:
+    return any(
+        term in model.terms for term in (UNEMPLOYMENT, f"{UNEMPLOYMENT}_lag", f"{UNEMPLOYMENT}_change")
+    )
+
+
 @dataclass(frozen=True)
 class Recession:
     """``rises`` are the unemployment rate's excess over today's, year by year. After them it is
@@ -36,18 +42,21 @@ class Recession:
     book: Underwriting
     rises: Sequence[float]
     rate: float
+    national_rates: Floats
+    """By age, those that the unemployment basis is a multiple of. Each rises by the same number of points."""
     models: Mapping[str, Model] = field(default_factory=dict)
     """Of inceptions and recoveries, on the indicators of ``economy``."""
     economy: Economy | None = None
     _losses: dict[float, dict[str, float]] = field(default_factory=dict, init=False, repr=False)
 
     def _ratios(self, model: Model, rises: Floats) -> Floats:
+        """Other indicators stay as they are, unless they are the model's only way to feel unemployment."""
         assert self.economy is not None
         history = self.economy.yearly.ffill()
         years = history.index[-1] + np.arange(len(rises) + 1)
         path, moved = {}, np.r_[0, rises]
         for name, today in history.iloc[-1].items():
-            slope = co_movement(self.economy, str(name))
+            slope = 0.0 if has_unemployment(model) else co_movement(self.economy, str(name))
             path[name] = (
                 today * np.exp(slope * moved)
                 if self.economy.is_positive(str(name))
@@ -57,13 +66,11 @@ class Recession:
         return model.ratio(pd.DataFrame({"year": years[1:]}), Economy(yearly))
 
     def factors(self, scale: float = 1.0) -> pd.DataFrame:
-        """What each rate is multiplied by in each year. Lags reach one year past the path; the last
-        row is normal again.
+        """What each force is multiplied by in each year. Lags reach one year past the path; the
+        last row is normal again.
         """
         rises = scale * np.r_[self.rises, 0, 0]
-        table = pd.DataFrame(
-            {"year": np.arange(1, len(rises) + 1), "rise": rises, "unemployment": 1 + rises / self.rate}
-        )
+        table = pd.DataFrame({"year": np.arange(1, len(rises) + 1), "rise": rises})
         for kind in ("inceptions", "recoveries"):
             table[kind] = 1.0
             if kind in self.models:
@@ -76,18 +83,29 @@ class Recession:
             tariff, factors = self.book.tariff, self.factors(scale)
 
             def stressed(rates: Floats, column: str) -> Floats:
-                return np.asarray(np.minimum(np.multiply.outer(factors[column].to_numpy(), rates[0]), 1))
+                # A/E is of events per year of exposure, so it scales the force and not the yearly
+                # probability.
+                return np.array(
+                    [1 - (1 - rates[0]) ** factor if factor != 1 else rates[0] for factor in factors[column]]
+                )
 
             basis = replace(
                 tariff.basis,
                 incidence=stressed(tariff.basis.incidence, "inceptions"),
                 recovery=stressed(tariff.basis.recovery, "recoveries"),
             )
-            jobless = UnemploymentBasis(
-                stressed(tariff.unemployment.probability, "unemployment"), tariff.unemployment.months
+            probability = tariff.unemployment.probability * (
+                1 + np.divide.outer(factors["rise"].to_numpy(), self.national_rates)
             )
+            jobless = UnemploymentBasis(np.minimum(probability, 1), tariff.unemployment.months)
             self._losses[scale] = self.book.losses_on(replace(tariff, basis=basis, unemployment=jobless))
         return self._losses[scale]
+
+    @property
+    def covers_hit(self) -> list[str]:
+        """Those whose value the path changes by more than rounding."""
+        size = sum(table["outgo"].iloc[0] for table in self.book.volumes.values())
+        return [cover for cover, loss in self.losses().items() if abs(loss) > 1e-9 * size]
 
     def rise_that_costs(self, amount: float) -> float:
         """The peak rise, on a path of this shape, whose loss is ``amount``; NaN if none up to

@@ -134,7 +134,15 @@ def recovery_shocks(
         recovery = history.rates[-1] if history.length else np.nan
         for model in PROCESS_MODELS:
             shock = specific_shock(shocked_side(history), model, "recovery", weighted=weighted, donor=donor)
-            final = blend(shock.specific, RECOVERY_SHOCK, shock.credibility)
+            # No shock can do more than end all recovery.
+            most = (
+                recovery / (1 - recovery)
+                if is_persistency(history) and recovery < 1
+                else np.inf
+                if recovery == 1
+                else 1.0
+            )
+            final = min(blend(shock.specific, RECOVERY_SHOCK, shock.credibility), most)
             rows.append(
                 {"age_group": band, "duration_year": duration, **asdict(shock)}
                 | {

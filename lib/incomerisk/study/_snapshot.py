@@ -1,5 +1,6 @@
 """A checked study on disk, so that every chapter sees the same data without reading the files again."""
 
+import gc
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
@@ -24,6 +25,15 @@ def save_snapshot(study: Study, folder: Path | str) -> None:
         "excluded": _save_frame(study.excluded, folder, "excluded"),
     }
     (folder / _CONTENTS).write_text(json.dumps(contents, indent=1), encoding="utf-8")
+
+
+def release_tables(study: Study) -> None:
+    import pyarrow
+
+    if isinstance(study.tables, dict):
+        study.tables.clear()
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
 
 
 def load_snapshot(folder: Path | str) -> Study:

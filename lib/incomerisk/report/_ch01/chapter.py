@@ -239,8 +239,8 @@ class Chapter01(Chapter):
                 self.page.table(
                     f"{SINGULAR[kind]}_by_group",
                     actual_to_expected(found.cells, GROUP),
-                    f"{kind.capitalize()} by sex and age, over all years. A pattern here is a misfit of the"
-                    " basis, and not of the economy.",
+                    f"{kind.capitalize()} by sex and age, over all years. A pattern here may be a misfit of"
+                    " the basis, or the groups' different unemployment.",
                     {"sex": ("Sex", TEXT), "age_group": ("Age", BAND), **_RATIO_COLUMNS},
                 )
 

@@ -40,8 +40,8 @@ def _step(name: str, sample: Sample) -> tuple[float, str]:
     subject = indicator if term.form == "level" else f"last year's {indicator}"
     if term.indicator == UNEMPLOYMENT:
         return 0.01, f"When {subject} is one percentage point higher"
-    spread = float(sample.values[name].std())
-    return spread, f"When {subject} is higher by {number(spread)}, one standard deviation"
+    spread = float(sample.values[name].groupby(sample.cells["year"]).first().std())
+    return spread, f"When {subject} is higher by {number(spread)}, one standard deviation over the years"
 
 
 def effect(model: Model, name: str, sample: Sample) -> float:

@@ -37,6 +37,15 @@ class Chapter03(Recommended):
                 f"No year up to {self.last_claim_year} has both indicators and a full year of every asset's"
                 " returns. Set tracking.years or tracking.assets."
             )
+        needed = self.returns.shape[1] + 2
+        if len(years) < needed:
+            columns = [*self.returns.items(), *((name, self.economy.moves(name)) for name in self.tracked)]
+            name, _ = min(columns, key=lambda column: column[1].loc[: self.last_claim_year].count())
+            raise InputError(
+                f"Too few years for the assets: up to the last claim year only {spans(years)} have every"
+                f" series, {name!r} being the shortest, and {needed - 2} assets take {needed} years. Name"
+                " fewer in tracking.assets, give longer series, or add later years with tracking.years."
+            )
         return years
 
     @cached_property

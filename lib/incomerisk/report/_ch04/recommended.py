@@ -98,14 +98,21 @@ class Recommended(HedgingChapter):
         if isinstance(decision, TooLittleData):
             self.page.leave_out(f"The hedge for the coming year needs {literal(decision)}.")
             return
-        stale = decision.year - 1 - min(self.last_claim_year, decision.year - 1)
+        stale = decision.year - 1 - self.last_claim_year
         self.page.say(
             f"The last year with complete indicators and returns is {decision.year - 1}, so the coming year"
-            f" is {decision.year}. The portfolio is taken at its size in the last claim year.",
+            f" is {decision.year}.",
+            f"The portfolio is taken at its size in {min(self.last_claim_year, decision.year - 1)}.",
             (
                 f"The claims end {count(stale, 'year')} earlier, and their models are projected over that"
                 " gap."
-                if stale
+                if stale > 0
+                else ""
+            ),
+            (
+                f"**The claims run to {self.last_claim_year}, so that year is already past.** Bring the"
+                " indicators and returns up to date before acting on it."
+                if stale < 0
                 else ""
             ),
         )

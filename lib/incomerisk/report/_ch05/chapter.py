@@ -10,6 +10,7 @@ import pandas as pd
 from incomerisk._types import Floats
 from incomerisk.hedging import Hedge, simulate_losses
 from incomerisk.hedging._approaches import compare_approaches
+from incomerisk.hedging._variance import FEWEST_YEARS
 from incomerisk.report import _figures as look
 from incomerisk.report._ch05.recommended import APPROACHES, PLOTTED_DRAWS, Recommended
 from incomerisk.report._chapter import section
@@ -114,10 +115,24 @@ class Chapter05(Recommended):
                     f"**Hedge.** In the backtest it {removed_words(row['variance_removed'])} the variance."
                 )
             }
-        return {"Hedge, or hold cash?": "**Hold cash.** The backtest does not show that a hedge helps."}
+        tested = row["years"] >= FEWEST_YEARS and row["low"] != row["high"]
+        why = (
+            "The backtest does not show that a hedge helps."
+            if tested
+            else "The history gives no test of a hedge."
+        )
+        return {"Hedge, or hold cash?": f"**Hold cash.** {why}"}
 
     def findings(self) -> list[str]:
         reserve = self.averages["reserve"]
+        if not self.reserves["hedge_gain"].any():
+            return [
+                self.verdict(),
+                (
+                    f"The published hedge holds no assets. Its {level(self.settings.simulation.level)}"
+                    f" reserve over {spans(self.simulation_years)} averages {number(reserve['unhedged'])}."
+                ),
+            ]
         hedged = "economic" if "economic" in reserve else "perfect_tracking"
         against = {
             other: moved((reserve[hedged] - reserve[other]) / abs(reserve[other]), "above", "below")
@@ -336,8 +351,8 @@ class Chapter05(Recommended):
                 "at least",
                 15,
                 ".0f",
-                f"The verdict on the hedge rests on {count(self.headline['years'], 'test')}, too few to find"
-                " any but a very strong hedge.",
+                f"The history allows {count(self.headline['years'], 'test')} of the hedge, which is little to"
+                " rest a verdict on.",
             ),
             Check(
                 "monte_carlo_error",

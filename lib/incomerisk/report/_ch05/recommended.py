@@ -113,10 +113,11 @@ class Recommended(HedgingChapter):
                 f"**Hold cash.** The data allows {count(row['years'], 'walk-forward test')} of a hedge over"
                 f" {horizon}, and a verdict takes at least {FEWEST_YEARS}."
             )
-        if not record["costs"].any() and not record["hedge_gain"].any():
+        if not record["gross"].any():
             return (
-                f"**Hold cash.** In {row['years']} walk-forward tests the recommended method never found a"
-                " position worth taking."
+                f"**Hold cash.** The hedge is untested: in all {row['years']} walk-forward tests, the data"
+                " before the year showed no economic effect on claims that assets could follow, so no"
+                " position was taken."
             )
         evidence = (
             f"In {row['years']} walk-forward tests over {horizon}, the recommended hedge"
@@ -200,12 +201,13 @@ class Recommended(HedgingChapter):
         headline = records[(records["method"] == PUBLISHED) | (records["horizon"] == horizon)]
         self.page.store("backtest", headline)
         self.page.store("backtest_by_horizon", records)
+        idle = (self.summary["mean_costs"] == 0) & (self.summary["mean_gain"] == 0)
         self.page.table(
             "backtest_summary",
             self.summary,
-            f"The backtest on claims. A share needs 3 tests, and an interval {FEWEST_YEARS}. The verdict"
-            " rests on the last row alone. The mean gain is after costs, and includes the assets' risk"
-            " premium.",
+            f"The backtest on claims. A share needs positions and 3 tests, and an interval {FEWEST_YEARS}."
+            " The verdict rests on the last row alone. The mean gain is after costs, and includes the"
+            " assets' risk premium.",
             {
                 "method": ("Method", WORDS),
                 "horizon": ("Horizon", WHOLE),
@@ -216,6 +218,9 @@ class Recommended(HedgingChapter):
                 "mean_gain": ("Mean gain", SIG),
                 "hedge_advised": ("Advised", WORDS),
             },
+            show=self.summary.assign(
+                **{name: self.summary[name].mask(idle) for name in ("variance_removed", "low", "high")}
+            ),
         )
         parts = {str(method): rows for method, rows in headline.groupby("method")}
 

@@ -92,18 +92,20 @@ class Chapter06(RatesAndShocks):
         answers = []
         for calibration, shock in zip(self.calibrations, self.key_figures().values(), strict=True):
             standard = INCIDENCE_FIRST_YEAR if calibration.risk == "incidence" else RECOVERY_SHOCK
-            own = f"{percent(shock, 0)} in the first year, against the standard {standard:.0%}."
+            own = (
+                f"{percent(shock, 0)} in the first year, over all ages, against the standard {standard:.0%}."
+            )
             stands = not calibration.headline["credibility"].any() or not np.isfinite(shock)
             answers.append(
                 f"{calibration.risk.capitalize()}: {'the standard formula stands.' if stands else own}"
             )
-        return {"What is a 1-in-200 shock here?": " ".join(answers)}
+        return {"What shocks does its own history give?": " ".join(answers)}
 
     def findings(self) -> list[str]:
         wiped = 0
         if self.recovery:
             rows = self.recovery.headline
-            wiped = int(((rows["stressed_rate"] == 0) & (rows["recovery_rate"] > 0)).sum())
+            wiped = int(((rows["stressed_rate"] < 1e-12) & (rows["recovery_rate"] > 0)).sum())
         return [
             *map(self._finding, self.calibrations),
             (
@@ -152,6 +154,16 @@ class Chapter06(RatesAndShocks):
         )
 
     @section
+    def over_all_ages(self) -> None:
+        self.page.table(
+            "shocks_over_all_ages",
+            pd.DataFrame(self.key_figures().items(), columns=["shock", "final"]),
+            f"The final {MODEL_WORDS[self.settings.shocks.process_model]} shocks added comonotonically over"
+            " the age groups. That of recovery is a share of the rate that the 50% rule shocks.",
+            {"shock": ("Shock", WORDS), "final": ("Final", ",.1%")},
+        )
+
+    @section
     def segments(self) -> None:
         split = [(calibration, calibration.segment_shocks) for calibration in self.calibrations]
         if all(shocks is None for _, shocks in split):
@@ -187,8 +199,7 @@ class Chapter06(RatesAndShocks):
             )
             self.page.bullets(
                 [
-                    f"{literal(name)} takes the process error of {literal(lent.segment)},"
-                    f" times {lent.factor:g}."
+                    f"{literal(name)} takes {lent.factor:g} times the variation of {literal(lent.segment)}."
                     for name, lent in self.settings.shocks.borrow.items()
                     if name in views
                 ]
@@ -230,9 +241,10 @@ class Chapter06(RatesAndShocks):
                 rows,
                 columns=["risk", "series", "years", "claims_a_year", "table", "one_year", "whole_history"],
             ),
-            "The tables' credibility for each group's own history, beside the limited-fluctuation one. At"
-            f" $r$ = {level(settings.deviation)} and $p$ = {level(settings.probability)}, full credibility"
-            f" takes {whole(full_credibility_claims(settings.deviation, settings.probability))} claims or"
+            "The tables' credibility for each group's own history, beside the limited-fluctuation one. At a"
+            f" deviation of {level(settings.deviation)} and a probability of {level(settings.probability)},"
+            " full credibility takes"
+            f" {whole(full_credibility_claims(settings.deviation, settings.probability))} claims or"
             " recoveries. Only the tables' figure is used.",
             {
                 "risk": ("Risk", WORDS),
@@ -375,7 +387,10 @@ class Chapter06(RatesAndShocks):
                 "These are stand-ins, since the study has no yearly incidence series long enough to supply"
                 " them."
                 if world is _STAND_IN
-                else "Both are those of this study's median age group, the first net of sampling noise."
+                else (
+                    "Both are medians over this study's age groups: the first net of sampling noise, the"
+                    " second in the last year."
+                )
             ),
             f"In the truth with memory, a step also carries {world['momentum']:.0%} of the last.",
         )
@@ -463,7 +478,7 @@ class Chapter06(RatesAndShocks):
             checks.append(
                 Check(
                     "exceedance",
-                    f"Simulated years that exceed the blended incidence shock, on {nearest} years of history",
+                    "Simulated years that exceed the blended incidence shock, on a history of like length",
                     worst,
                     "at most",
                     0.01,

@@ -85,12 +85,18 @@ class Chapter07(Pricing):
             figures["Best estimate of open claims"] = self.totals["best_estimate"]
         return figures
 
+    @property
+    def _old_tariff(self) -> str:
+        return (
+            "the old tariff" if "previous" in self.settings.mppi.model_fields_set else "an assumed old tariff"
+        )
+
     def brief(self) -> dict[str, str]:
         answers = {}
         if self.comparable.any() and self.revenue[0] > 0:
             old, new = self.revenue
             answers["What should mortgage cover cost?"] = (
-                f"{whole(new)} a year in all, {moved(new / old - 1, 'above', 'below', 0)} the old tariff."
+                f"{whole(new)} a year in all, {moved(new / old - 1, 'above', 'below', 0)} {self._old_tariff}."
             )
         if len(self.open_claims):
             answers["What do its open claims need?"] = (
@@ -106,9 +112,13 @@ class Chapter07(Pricing):
         if self.comparable.any() and self.revenue[0] > 0:
             old, new = self.revenue
             sentences.append(
-                f"The revised tariff brings in {whole(new)} a year, {moved(new / old - 1, 'more', 'less')}"
-                " than the old one."
+                f"The revised tariff would bring in {whole(new)} a year,"
+                f" {moved(new / old - 1, 'more', 'less')} than {self._old_tariff}."
             )
+            if "monthly_premium" in self.policies and self.policies["monthly_premium"].notna().any():
+                sentences.append(
+                    f"The same lives now pay {whole(12 * self.portfolio.premiums[self.comparable].sum())}."
+                )
         maximum, best = self.totals
         if maximum > 0:
             sentences.append(

@@ -7,12 +7,16 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
+from incomerisk._ages import band_places
 from incomerisk.experience import Economy, yearly_indicators
 from incomerisk.experience._economy import UNEMPLOYMENT
+from incomerisk.hedging._hedge import Kind
 from incomerisk.mppi import Basis, UnemploymentBasis, own_basis
+from incomerisk.mppi._basis import AGES, LAST_RATED_AGE
 from incomerisk.mppi._provisions import COVERS
 from incomerisk.mppi._records import cover_end
-from incomerisk.regression._terms import TREND
+from incomerisk.regression import Model
+from incomerisk.regression._terms import TREND, economic_terms
 from incomerisk.report import _figures as look
 from incomerisk.report._ch08 import figures
 from incomerisk.report._ch08.example import capital_example
@@ -22,13 +26,14 @@ from incomerisk.report._claims_inputs import PUBLISHED, RECOMMENDED, read_models
 from incomerisk.report._inputs import SINGULAR
 from incomerisk.report._portfolio_inputs import PortfolioChapter
 from incomerisk.report._tables import BAND, WHOLE, WORDS
-from incomerisk.report._text import count, day, listed, number, percent, whole
+from incomerisk.report._text import count, day, listed, literal, number, percent, whole
 from incomerisk.solvency import REGIMES, Capital, Underwriting, capital
 from incomerisk.solvency._capital import TREATMENTS, premium_volume, risk_margin
 from incomerisk.solvency._law import RegimeName, eu_regime_on
-from incomerisk.solvency._recession import HIGHEST_RATE, Recession
+from incomerisk.solvency._recession import HIGHEST_RATE, Recession, co_movement, has_unemployment
 from incomerisk.solvency._underwriting import DisabilityShocks
 
+_UNTOUCHED = "The recession is not tested: it moves no rate that this portfolio depends on."
 _ITEMS = {
     "claims_provision": "Claims provision",
     "premium_provision": "Premium provision",
@@ -121,30 +126,38 @@ class Chapter08(PortfolioChapter):
 
     @cached_property
     def recession(self) -> Recession:
+        bands, path = self.read("07", "unemployment_basis"), self.settings.capital.recession
+        national = np.append(bands["national_rate"], np.nan)[
+            band_places(np.minimum(AGES, LAST_RATED_AGE), list(bands["age_group"]))
+        ]
         yearly = (
             yearly_indicators(self.study.tables["indicators"])
             if "indicators" in self.study.tables
             else pd.DataFrame()
         )
         if UNEMPLOYMENT not in yearly or not yearly[UNEMPLOYMENT].dropna().iloc[-1:].gt(0).any():
+            lives = self.book.portfolio.lives
+            own = pd.Series(national[lives.age_months[lives.term > 0] // 12]).dropna()
             return Recession(
-                self.book,
-                self.settings.capital.recession,
-                float(self.read("07", "unemployment_basis")["national_rate"].mean()),
+                self.book, path, float((own if len(own) else bands["national_rate"]).mean()), national
             )
-        models = (
-            read_models(self, PUBLISHED) | read_models(self, RECOMMENDED)
-            if self.has("02", "chosen_models")
-            else {}
-        )
-        rate = float(yearly[UNEMPLOYMENT].dropna().iloc[-1])
+        models = {str(kind): model for kind, (_, model) in self.recession_models.items()}
         return Recession(
-            self.book,
-            self.settings.capital.recession,
-            rate,
-            {str(kind): model for kind, model in models.items()},
-            Economy(yearly),
+            self.book, path, float(yearly[UNEMPLOYMENT].dropna().iloc[-1]), national, models, Economy(yearly)
         )
+
+    @cached_property
+    def recession_models(self) -> dict[Kind, tuple[str, Model]]:
+        """The recommended ones, except where only the published one has an unemployment term."""
+        if not self.has("02", "chosen_models"):
+            return {}
+        recommended, chosen = read_models(self, RECOMMENDED), {}
+        for kind, published in read_models(self, PUBLISHED).items():
+            prefer = kind in recommended and (
+                has_unemployment(recommended[kind]) or not has_unemployment(published)
+            )
+            chosen[kind] = (RECOMMENDED, recommended[kind]) if prefer else (PUBLISHED, published)
+        return chosen
 
     def key_figures(self) -> dict[str, float]:
         scrs = {f"SCR, {treatment}": found.items["scr"] for treatment, found in self.by_treatment.items()}
@@ -158,8 +171,12 @@ class Chapter08(PortfolioChapter):
                 f" {whole(items['scr'])}."
             ),
             "Would that cover a recession?": (
-                f"{'Yes' if loss <= items['scr'] else 'No'}: the one tested"
-                f" {'costs' if loss >= 0 else 'saves'} {whole(abs(loss))}."
+                "Not tested: it moves no rate that this portfolio depends on."
+                if not self.recession.covers_hit
+                else (
+                    f"{'Yes' if loss <= items['scr'] else 'No'}: the one tested"
+                    f" {'costs' if loss >= 0 else 'saves'} {whole(abs(loss))}."
+                )
             ),
         }
 
@@ -170,19 +187,26 @@ class Chapter08(PortfolioChapter):
             sum(self.recession.losses().values()),
             number(100 * max(self.settings.capital.recession), "g"),
         )
-        through = "both covers" if self.recession.models else "the unemployment cover alone"
+        hit = self.recession.covers_hit
+        through = "both covers" if len(hit) > 1 else f"the {listed(hit)} cover alone"
         return [
             (
                 f"Under `{self.regime}` the technical provisions are {whole(items['technical_provisions'])}"
                 f" and the underwriting SCR is {whole(items['scr'])}, with disability cover as `{treatment}`;"
                 f" as `{other}` the SCR is {whole(self.by_treatment[other].items['scr'])}."
             ),
-            f"A recession in which unemployment peaks {peak} points higher"
-            f" {'costs' if loss >= 0 else 'saves'} {whole(abs(loss))} through {through}"
-            + (
-                f", or {percent(loss / items['scr'], 0)} of that `{treatment}` SCR."
-                if loss > 0 and items["scr"] > 0
-                else "."
+            (
+                _UNTOUCHED
+                if not hit
+                else (
+                    f"A recession in which unemployment peaks {peak} points higher"
+                    f" {'costs' if loss >= 0 else 'saves'} {whole(abs(loss))} through {through}"
+                )
+                + (
+                    f", or {percent(loss / items['scr'], 0)} of that `{treatment}` SCR."
+                    if loss > 0 and items["scr"] > 0
+                    else "."
+                )
             ),
             "Market, default and operational risk are not included.",
         ]
@@ -362,6 +386,27 @@ class Chapter08(PortfolioChapter):
             " retirement."
         )
 
+    def _route(self, kind: Kind) -> str:
+        (method, model), economy = self.recession_models[kind], self.recession.economy
+        if has_unemployment(model):
+            return f"{kind.capitalize()} follow the unemployment term of the `{method}` model."
+        assert economy is not None
+        known = economic_terms(economy)
+        names = [known[term].indicator for term in model.terms if term != TREND]
+        if not names:
+            return (
+                f"The `{method}` model of {kind} has no economic term, so the recession does not move them."
+            )
+        moves = [
+            f"{literal(name)} by"
+            f" {number(co_movement(economy, name) / 100, '+.2%' if economy.is_positive(name) else '+.3g')}"
+            for name in names
+        ]
+        return (
+            f"Neither model of {kind} has an unemployment term. The `{method}` one is used, with its"
+            f" indicators moving as they have on average for each point of unemployment: {listed(moves)}."
+        )
+
     @section
     def recession_loss(self) -> None:
         recession = self.recession
@@ -371,24 +416,28 @@ class Chapter08(PortfolioChapter):
                     f"The recession does not move disability {kind}: that needs the table `{kind}`, and"
                     " `indicators` with a column `unemployment`."
                 )
-            elif set(recession.models[kind].terms) <= {TREND}:
-                self.page.say(
-                    f"Chapter 02's model of {kind} has no economic term, so the recession does not move them."
-                )
+            else:
+                self.page.say(self._route(kind))
         self.page.table(
             "recession_path",
             recession.factors(),
             f"The recession, from an unemployment rate of {percent(recession.rate)}, "
-            + ("the study's latest" if recession.economy else "the mean of chapter 07's national rates")
-            + ". Each rate of the basis is multiplied by its factor.",
+            + (
+                "the study's latest"
+                if recession.economy
+                else "the mean of chapter 07's national rates for these lives"
+            )
+            + ". The forces of inception and recovery are multiplied by their factors.",
             {
                 "year": ("Year", WHOLE),
                 "rise": ("Rise in unemployment", ".1%"),
-                "unemployment": ("Unemployment claims", ".3f"),
                 "inceptions": ("Inceptions", ".3f"),
                 "recoveries": ("Recoveries", ".3f"),
             },
         )
+        if not recession.covers_hit:
+            self.page.say(_UNTOUCHED)
+            return
         disability, jobless = recession.losses().values()
         rows = [
             (
@@ -499,7 +548,11 @@ class Chapter08(PortfolioChapter):
         gap = sum(table["claims"].iloc[0] for table in book.volumes.values()) - items["claims_provision"]
         scale = sum(table["outgo"].iloc[0] for table in book.volumes.values())
         unconfirmed = sum(not parameter.confirmed for parameter in REGIMES[self.regime].parameters.values())
-        share = sum(self.recession.losses().values()) / items["scr"] if items["scr"] > 0 else np.nan
+        share = (
+            sum(self.recession.losses().values()) / items["scr"]
+            if items["scr"] > 0 and self.recession.covers_hit
+            else np.nan
+        )
         return [
             identity(
                 "reserve_volume",

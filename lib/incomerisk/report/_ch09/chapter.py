@@ -40,6 +40,12 @@ def _period(table: pd.DataFrame) -> str:
     return spans(range(first, last + 1))
 
 
+def _readable(value: Any) -> str:
+    if value is None or value == {}:
+        return "not set"
+    return f"{value:,.10g}" if isinstance(value, float) else as_yaml(value).replace("'", "")
+
+
 def _brief_name(result: str) -> str:
     words = ("reserve", "incidence shock", "recovery shock", "premium", "provisions")
     return next((word for word in words if word in result.lower()), result)
@@ -183,7 +189,7 @@ class Chapter09(Chapter):
         for line in setting_lines(self.settings):
             assumption = ASSUMPTIONS.get(line.key)
             if assumption and assumption.chapter in self.summaries:
-                value = as_yaml(line.value)
+                value = _readable(line.value)
                 effect = (
                     assumption.change if isinstance(assumption.change, str) else self._effect_words(line.key)
                 )

@@ -28,8 +28,8 @@ LIMITATIONS = (
     (
         "05",
         (
-            "On about a dozen claim years the simulated VaR is exceeded more often than its level says, since"
-            " the true model may not be among those considered."
+            "On a short claims history the simulated VaR can be exceeded more often than its level says,"
+            " since the true model may not be among those considered."
         ),
     ),
     (
