@@ -8,7 +8,7 @@ import pytest
 from study.folders import SAMPLES, StudyFolder, refusal_of
 from study.publishers import FACTORS, FRED, FRENCH, OECD, ONS, SDMX, write_eiopa
 
-from incomerisk.pipeline._manifest import _settings
+from incomerisk.pipeline._manifest import resolved_settings
 from incomerisk.study import load_study
 from incomerisk.study._snapshot import load_snapshot, save_snapshot
 
@@ -119,7 +119,7 @@ def test_no_absolute_path_is_recorded(folder: StudyFolder) -> None:
     file = folder.write(d=FRED) / "d.csv"
     study = load_study(folder.write(), {"tables.indicators.series.x.file": file})
     assert study.sources[0].file == "d.csv"
-    assert file.parent.name not in json.dumps(_settings(study))
+    assert file.parent.name not in json.dumps(resolved_settings(study))
 
 
 def test_eiopas_workbook_needs_a_sheet_and_a_country(folder: StudyFolder) -> None:

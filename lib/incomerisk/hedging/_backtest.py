@@ -27,6 +27,7 @@ from incomerisk.hedging._variance import variance_removed
 from incomerisk.regression._by_year import FEWEST_YEARS, as_known, yearly_totals
 
 COLUMNS = ["horizon", "year", "forecast", "actual", "hedge_gain", "costs", "first_year_gain", "gross"]
+_LONGEST_FIRST_FIT = 12
 
 
 class _Account:
@@ -99,8 +100,13 @@ def realised_excess(decision: Decision, ratios: Mapping[Kind, Floats]) -> float:
 
 
 def _test_years(book: Book) -> list[int]:
+    """A model on very few years errs so widely as to drown the later tests, so a long history gives
+    it more.
+    """
     shared = set.intersection(*(set(cells["year"]) for cells in book.cells.values()))
-    return sorted(int(year) for year in shared)[FEWEST_YEARS:]
+    return sorted(int(year) for year in shared)[
+        min(max(FEWEST_YEARS, len(shared) // 3), _LONGEST_FIRST_FIT) :
+    ]
 
 
 def backtest(book: Book, markets: Markets, terms: HedgeTerms | None = None) -> pd.DataFrame:

@@ -69,15 +69,23 @@ def _track(markets: Markets, indicator: str, horizon: int) -> NewsPortfolio:
         raise needed
     mix, mean_returns = markets.once(find_mix, indicator), by_year[1, origins].mean(axis=0)
     by_year -= mean_returns
+    # The last months' news has not yet reached the indicator, so it forecasts more than the whole year's.
+    recent = np.array(
+        [markets.once(Markets.excess_over, months) for months in (3, 6) if months % step == 0]
+    ).reshape(-1, *by_year.shape[1:])
+    recent -= recent[:, origins].mean(axis=1, keepdims=True)
 
     def fit(weights: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        """The forecast at every origin, and the portfolio. The mix's return over the last year is a
-        control too.
-        """
-        columns = np.column_stack([controls - controls[rows].mean(axis=0), (by_year @ weights).T])
+        """The forecast at every origin, and the portfolio. The mix's own recent returns are controls too."""
+        columns = np.column_stack(
+            [controls - controls[rows].mean(axis=0), (recent @ weights).T, (by_year @ weights).T]
+        )
         scale = columns[rows].std(axis=0)
         scale = np.where(scale > 1e-12, scale, np.inf)
-        design, known = np.column_stack([np.ones(len(target)), columns / scale]), controls.shape[1] + 2
+        design, known = (
+            np.column_stack([np.ones(len(target)), columns / scale]),
+            controls.shape[1] + len(recent) + 2,
+        )
         prior = np.r_[0, np.full(known - 1, _PRIOR_YEARS * 12 / step), np.zeros(horizon)] + 1e-6
         slopes = np.linalg.solve(
             design[rows].T @ design[rows] + np.diag(prior), design[rows].T @ target[rows]
