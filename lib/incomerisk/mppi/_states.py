@@ -11,11 +11,11 @@ in months, and all the lives of that row read their values from it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from incomerisk._cached import cached_property
 from incomerisk._types import Floats, Ints
 from incomerisk.mppi._basis import AGES, RECOVERY_YEARS, Basis, sex_index
 

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from incomerisk.pipeline._options import add_set_option
 from incomerisk.pipeline._terminal import say
 
 if TYPE_CHECKING:
@@ -18,15 +19,7 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
         "check", help=summary, description=summary.capitalize() + ".", allow_abbrev=False
     )
     parser.add_argument("study", type=Path, metavar="STUDY", help="the study's folder")
-    parser.add_argument(
-        "--set",
-        dest="overrides",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="KEY=VALUE",
-        help="override settings with a dotted key and a YAML value, as in on_invalid_rows=exclude",
-    )
+    add_set_option(parser)
     parser.set_defaults(execute=_execute)
 
 

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline._options import add_workers
+from incomerisk.pipeline._options import add_set_option, add_workers
 from incomerisk.pipeline._terminal import say, say_paragraph
 
 
@@ -32,15 +32,7 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
         metavar="02,05",
         help="run these chapters and those they draw on",
     )
-    parser.add_argument(
-        "--set",
-        dest="overrides",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="KEY=VALUE",
-        help="override settings with a dotted key and a YAML value, as in simulation.draws=50000",
-    )
+    add_set_option(parser)
     parser.add_argument("--no-book", action="store_true", help="leave out the HTML book")
     parser.add_argument("--pdf", action="store_true", help="also typeset book.pdf; needs the pdf extra")
     add_workers(parser)

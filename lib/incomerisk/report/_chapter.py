@@ -37,6 +37,8 @@ class Chapter(ABC):
     """Results are computed when first asked for. Each section shows some, and stores what it shows."""
 
     number: ClassVar[str]
+    reads_every_result: ClassVar[bool] = False
+    """Whether it needs more of the earlier chapters than they hand on."""
 
     def __init__(self, study: Study, run: Path, *, quiet: bool = False) -> None:
         self.study, self.settings, self.run = study, study.settings, run

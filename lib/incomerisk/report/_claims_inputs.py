@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import pandas as pd
 
+from incomerisk._cached import cached_property
 from incomerisk._errors import InputError, TooLittleData
 from incomerisk.experience import Economy, yearly_returns
 from incomerisk.experience._economy import CASH, coverage

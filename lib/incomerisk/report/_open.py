@@ -71,7 +71,10 @@ def open_chapter(
         folder = Path(tempfile.mkdtemp(prefix="incomerisk-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         for earlier in earlier_chapters(number, loaded):
-            run_quietly(earlier, loaded, folder)
+            if chapter_class(number).reads_every_result:
+                run_quietly(earlier, loaded, folder)
+            else:
+                chapter_class(earlier)(loaded, folder, quiet=True).hand_on()
     chapter = chapter_class(number)(loaded, folder)
     chapter.hand_on()
     return chapter

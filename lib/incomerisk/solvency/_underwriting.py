@@ -4,12 +4,12 @@ each stress.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from incomerisk._ages import band_places
+from incomerisk._cached import cached_property
 from incomerisk._types import Floats
 from incomerisk.mppi import Basis, Portfolio, Tariff
 from incomerisk.mppi._basis import AGES, RECOVERY_YEARS

@@ -1,11 +1,11 @@
 """Chapter 05's joint simulation and backtest, and the sections that show them."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from incomerisk._cached import cached_property
 from incomerisk._types import Floats
 from incomerisk.hedging import backtest
 from incomerisk.hedging._approaches import compare_jointly

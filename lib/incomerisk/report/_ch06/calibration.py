@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from incomerisk._ages import enclosing
+from incomerisk._cached import cached_property
 from incomerisk._errors import InputError
 from incomerisk.experience import risk_sets
 from incomerisk.solvency import (

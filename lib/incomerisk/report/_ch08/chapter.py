@@ -1,39 +1,22 @@
 """Chapter 08: provisions and capital, and what a recession would do to them."""
 
-import itertools
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from incomerisk import _calendar as calendar
-from incomerisk._ages import band_places
-from incomerisk.experience import Economy, yearly_indicators
-from incomerisk.experience._economy import UNEMPLOYMENT
-from incomerisk.hedging._hedge import Kind
-from incomerisk.mppi import Basis, UnemploymentBasis, own_basis
-from incomerisk.mppi._basis import AGES, LAST_RATED_AGE
-from incomerisk.mppi._provisions import COVERS
-from incomerisk.mppi._records import cover_end
-from incomerisk.regression import Model
-from incomerisk.regression._terms import TREND, economic_terms
 from incomerisk.report import _figures as look
 from incomerisk.report._ch08 import figures
 from incomerisk.report._ch08.example import capital_example
+from incomerisk.report._ch08.recession import UNTOUCHED, RecessionTest
 from incomerisk.report._chapter import section
 from incomerisk.report._checks import Check, identity
-from incomerisk.report._claims_inputs import PUBLISHED, RECOMMENDED, read_models
-from incomerisk.report._inputs import SINGULAR
-from incomerisk.report._portfolio_inputs import PortfolioChapter
 from incomerisk.report._tables import BAND, WHOLE, WORDS
-from incomerisk.report._text import count, day, listed, literal, number, percent, whole
-from incomerisk.solvency import REGIMES, Capital, Underwriting, capital
+from incomerisk.report._text import count, day, listed, number, percent, whole
+from incomerisk.solvency import REGIMES
 from incomerisk.solvency._capital import TREATMENTS, premium_volume, risk_margin
-from incomerisk.solvency._law import RegimeName, eu_regime_on
-from incomerisk.solvency._recession import HIGHEST_RATE, Recession, co_movement, has_unemployment
 from incomerisk.solvency._underwriting import DisabilityShocks
 
-_UNTOUCHED = "The recession is not tested: it moves no rate that this portfolio depends on."
 _ITEMS = {
     "claims_provision": "Claims provision",
     "premium_provision": "Premium provision",
@@ -47,117 +30,8 @@ _ITEMS = {
 }
 
 
-class Chapter08(PortfolioChapter):
+class Chapter08(RecessionTest):
     number = "08"
-
-    @cached_property
-    def bases(self) -> tuple[Basis, UnemploymentBasis]:
-        bands = self.read("07", "unemployment_basis")
-        rates = zip(bands["probability"], bands["months"], strict=True)
-        return own_basis(self.read("07", "basis")), UnemploymentBasis.by_band(
-            dict(zip(bands["age_group"], rates, strict=True))
-        )
-
-    @property
-    def regime(self) -> RegimeName:
-        return self.settings.capital.regime or eu_regime_on(self.valuation_date)
-
-    @cached_property
-    def book(self) -> Underwriting:
-        portfolio, today, stated = (
-            self.gather(),
-            calendar.day_number(self.valuation_date) + 1,
-            self.settings.capital.last_year_premium,
-        )
-        since = np.maximum(calendar.day_numbers(self.policies["start_date"]), calendar.add_months(today, -12))
-        until = np.minimum(
-            cover_end(
-                calendar.day_numbers(self.policies["birth_date"]), self.policies["end_date"], self.tariff
-            ),
-            today,
-        )
-        earned = portfolio.premiums * np.maximum(calendar.whole_months(since, until), 0)
-        if stated is not None and portfolio.premiums.any():
-            weights = earned if earned.any() else portfolio.premiums
-            earned = stated * weights / weights.sum()
-        last = {
-            COVERS[0]: float(earned @ (1 - portfolio.jobless_share)),
-            COVERS[1]: float(earned @ portfolio.jobless_share),
-        }
-        if stated is not None and not portfolio.premiums.any():
-            last[COVERS[0]] = stated
-        return Underwriting(portfolio, self.tariff, last, self.settings.capital.revisable_benefits)
-
-    @cached_property
-    def own_shocks(self) -> dict[str, pd.DataFrame]:
-        tables = {
-            risk: self.read("06", f"{risk}_shocks")
-            for risk in ("incidence", "recovery")
-            if self.has("06", f"{risk}_shocks")
-        }
-        return {
-            risk: table[table["process_model"] == self.settings.shocks.process_model]
-            for risk, table in tables.items()
-        }
-
-    @cached_property
-    def specific_shocks(self) -> DisabilityShocks:
-        return DisabilityShocks.specific(
-            self.tariff.basis, self.own_shocks.get("incidence"), self.own_shocks.get("recovery")
-        )
-
-    @cached_property
-    def results(self) -> dict[tuple[str, str, str], Capital]:
-        losses: dict[str, float | None] = {"standard": None}
-        if self.own_shocks:
-            losses["specific"] = self.book.disability_loss(self.specific_shocks)
-        return {
-            (regime, treatment, shocks): capital(self.book, regime, treatment, disability_loss=loss)
-            for regime, treatment, (shocks, loss) in itertools.product(REGIMES, TREATMENTS, losses.items())
-        }
-
-    @cached_property
-    def by_treatment(self) -> dict[str, Capital]:
-        return {treatment: capital(self.book, self.regime, treatment) for treatment in TREATMENTS}
-
-    @property
-    def headline(self) -> dict[str, float]:
-        return self.by_treatment[self.settings.capital.treatment].items
-
-    @cached_property
-    def recession(self) -> Recession:
-        bands, path = self.read("07", "unemployment_basis"), self.settings.capital.recession
-        national = np.append(bands["national_rate"], np.nan)[
-            band_places(np.minimum(AGES, LAST_RATED_AGE), list(bands["age_group"]))
-        ]
-        yearly = (
-            yearly_indicators(self.study.tables["indicators"])
-            if "indicators" in self.study.tables
-            else pd.DataFrame()
-        )
-        if UNEMPLOYMENT not in yearly or not yearly[UNEMPLOYMENT].dropna().iloc[-1:].gt(0).any():
-            lives = self.book.portfolio.lives
-            own = pd.Series(national[lives.age_months[lives.term > 0] // 12]).dropna()
-            return Recession(
-                self.book, path, float((own if len(own) else bands["national_rate"]).mean()), national
-            )
-        models = {str(kind): model for kind, (_, model) in self.recession_models.items()}
-        return Recession(
-            self.book, path, float(yearly[UNEMPLOYMENT].dropna().iloc[-1]), national, models, Economy(yearly)
-        )
-
-    @cached_property
-    def recession_models(self) -> dict[Kind, tuple[str, Model]]:
-        """The recommended ones, except where only the published one has an unemployment term."""
-        if not self.has("02", "chosen_models"):
-            return {}
-        recommended, chosen = read_models(self, RECOMMENDED), {}
-        for kind, published in read_models(self, PUBLISHED).items():
-            prefer = kind in recommended and (
-                has_unemployment(recommended[kind]) or not has_unemployment(published)
-            )
-            chosen[kind] = (RECOMMENDED, recommended[kind]) if prefer else (PUBLISHED, published)
-        return chosen
 
     def key_figures(self) -> dict[str, float]:
         scrs = {f"SCR, {treatment}": found.items["scr"] for treatment, found in self.by_treatment.items()}
@@ -196,7 +70,7 @@ class Chapter08(PortfolioChapter):
                 f" as `{other}` the SCR is {whole(self.by_treatment[other].items['scr'])}."
             ),
             (
-                _UNTOUCHED
+                UNTOUCHED
                 if not hit
                 else (
                     f"A recession in which unemployment peaks {peak} points higher"
@@ -384,132 +258,6 @@ class Chapter08(PortfolioChapter):
             f"The shock differs from the standard one for {percent(incidence.mean(), 0)} of the basis's"
             f" incidence rates and {percent(recovery.mean(), 0)} of its recovery rates, counted up to"
             " retirement."
-        )
-
-    def _route(self, kind: Kind) -> str:
-        (method, model), economy = self.recession_models[kind], self.recession.economy
-        if has_unemployment(model):
-            return f"{kind.capitalize()} follow the unemployment term of the `{method}` model."
-        assert economy is not None
-        known = economic_terms(economy)
-        names = [known[term].indicator for term in model.terms if term != TREND]
-        if not names:
-            return (
-                f"The `{method}` model of {kind} has no economic term, so the recession does not move them."
-            )
-        moves = [
-            f"{literal(name)} by"
-            f" {number(co_movement(economy, name) / 100, '+.2%' if economy.is_positive(name) else '+.3g')}"
-            for name in names
-        ]
-        return (
-            f"Neither model of {kind} has an unemployment term. The `{method}` one is used, with its"
-            f" indicators moving as they have on average for each point of unemployment: {listed(moves)}."
-        )
-
-    @section
-    def recession_loss(self) -> None:
-        recession = self.recession
-        for kind in SINGULAR:
-            if kind not in recession.models:
-                self.page.leave_out(
-                    f"The recession does not move disability {kind}: that needs the table `{kind}`, and"
-                    " `indicators` with a column `unemployment`."
-                )
-            else:
-                self.page.say(self._route(kind))
-        self.page.table(
-            "recession_path",
-            recession.factors(),
-            f"The recession, from an unemployment rate of {percent(recession.rate)}, "
-            + (
-                "the study's latest"
-                if recession.economy
-                else "the mean of chapter 07's national rates for these lives"
-            )
-            + ". The forces of inception and recovery are multiplied by their factors.",
-            {
-                "year": ("Year", WHOLE),
-                "rise": ("Rise in unemployment", ".1%"),
-                "inceptions": ("Inceptions", ".3f"),
-                "recoveries": ("Recoveries", ".3f"),
-            },
-        )
-        if not recession.covers_hit:
-            self.page.say(_UNTOUCHED)
-            return
-        disability, jobless = recession.losses().values()
-        rows = [
-            (
-                "Recession",
-                disability,
-                jobless,
-                np.hypot(max(disability, 0), max(jobless, 0)),
-                disability + jobless,
-                np.nan,
-            )
-        ]
-        for treatment, found in self.by_treatment.items():
-            items = found.items
-            rows.append(
-                (
-                    f"Standard formula, `{treatment}`",
-                    items["health"],
-                    items["non_life"],
-                    items["scr"],
-                    items["health"] + items["non_life"],
-                    100 * recession.rise_that_costs(items["scr"]),
-                )
-            )
-        table = pd.DataFrame(
-            rows,
-            columns=[
-                "view",
-                "disability",
-                "unemployment",
-                "uncorrelated",
-                "together",
-                "reverse_stress_points",
-            ],
-        )
-        self.page.table(
-            "recession",
-            table,
-            "Losses by cover, combined as if uncorrelated and as happening together. The recession's loss is"
-            " the second; the SCR is the first. The last column is the reverse stress.",
-            {
-                "view": ("View", WORDS),
-                "disability": ("Disability", WHOLE),
-                "unemployment": ("Unemployment", WHOLE),
-                "uncorrelated": ("Uncorrelated", WHOLE),
-                "together": ("Together", WHOLE),
-                "reverse_stress_points": ("Rise that uses up the SCR, points", ".1f"),
-            },
-        )
-        rise = table["reverse_stress_points"][1 + TREATMENTS.index(self.settings.capital.treatment)]
-        self.page.say(
-            (
-                "Treating the two losses as uncorrelated would miss"
-                f" {percent(1 - rows[0][3] / rows[0][4], 0)} of the recession's cost."
-                if min(disability, jobless) > 0
-                else ""
-            ),
-            (
-                f"On a path of the same shape, the `{self.settings.capital.treatment}` SCR is used up when"
-                f" unemployment peaks {number(rise, '.1f')} points higher, at"
-                f" {percent(recession.rate + rise / 100)}."
-                if np.isfinite(rise)
-                else (
-                    f"No path of this shape uses up the `{self.settings.capital.treatment}` SCR with"
-                    f" unemployment under {HIGHEST_RATE:.0%}."
-                )
-            ),
-            (
-                "That is beyond any rate in the study's history."
-                if recession.economy
-                and recession.rate + rise / 100 > recession.economy.yearly[UNEMPLOYMENT].max()
-                else ""
-            ),
         )
 
     @section

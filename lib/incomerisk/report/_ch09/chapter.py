@@ -53,6 +53,7 @@ def _brief_name(result: str) -> str:
 
 class Chapter09(Chapter):
     number = "09"
+    reads_every_result = True
 
     @cached_property
     def summaries(self) -> dict[str, dict[str, Any]]:
