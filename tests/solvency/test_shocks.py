@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 from real_data import us_disability
 from scipy import stats
+from statsmodels.tsa.arima.model import ARIMA
 
 from incomerisk.solvency import (
     Donor,
@@ -18,7 +19,7 @@ from incomerisk.solvency import (
     stressed_recovery,
 )
 from incomerisk.solvency._process import fit_process
-from incomerisk.solvency._series_checks import compare_arma, sign_test_p, white_noise_p
+from incomerisk.solvency._series_checks import ORDERS, compare_arma, sign_test_p, white_noise_p
 from incomerisk.solvency._shocks import aggregate_incidence, aggregate_recovery, specific_shock
 
 Z = stats.norm.ppf(0.995)
@@ -160,3 +161,16 @@ def test_the_series_checks_find_what_was_planted():
     noise = pd.DataFrame(random.normal(0, 0.1, (60, 200)))
     assert (sign_test_p(np.exp(noise)) < 0.05).mean() < 0.08
     assert (sign_test_p(np.exp(noise.cumsum())) < 0.05).mean() > 0.95
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(4))
+def test_arma_fits_are_statsmodels_from_its_best_start(seed):
+    rates = walk(seed, 9 + 4 * seed) * np.random.default_rng(9 + seed).lognormal(0, 0.03 * seed, 9 + 4 * seed)
+    changes = rates[1:] / rates[:-1] - 1
+    for (p, q), ours in zip(ORDERS.values(), compare_arma(rates).itertuples(), strict=True):
+        model = ARIMA(changes / changes.std(), order=(p, 0, q), trend="c", concentrate_scale=True)
+        starts = [None, *([0, ar, ma] for ar in (-0.6, 0.6) for ma in (-0.9, 0.9) if p and q)]
+        best = min((model.fit(start, cov_type="none") for start in starts), key=lambda fit: fit.aic)
+        assert ours.aic == pytest.approx(best.aic + 2 * len(changes) * np.log(changes.std()), abs=0.01)
+        assert ours.sigma == pytest.approx(changes.std() * np.sqrt(best.scale), rel=0.02)

@@ -1,7 +1,5 @@
 """The article's checks on a rate's history. A test that the history is too short for gives NaN."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy.special import bdtr
@@ -21,24 +19,10 @@ def is_testable(rates: Floats) -> bool:
 
 def compare_arma(rates: Floats) -> pd.DataFrame:
     """The AIC and error standard deviation of each order, fitted to the relative changes."""
-    from statsmodels.tsa.arima.model import ARIMA
+    from incomerisk.solvency._arma import fit_arma
 
-    rows = []
     changes = rates[1:] / rates[:-1] - 1
-    scale = changes.std()
-    for name, (p, q) in ORDERS.items():
-        aic = sigma = np.nan
-        # Short series warn of their starting values; what matters is convergence, which is looked at.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            try:
-                model = ARIMA(changes / scale, order=(p, 0, q), trend="c", concentrate_scale=True)
-                fit = model.fit(cov_type="none", low_memory=True)
-                if fit.mle_retvals["converged"] or fit.mle_retvals["warnflag"] == 2:
-                    aic, sigma = fit.aic + 2 * len(changes) * np.log(scale), scale * np.sqrt(fit.scale)
-            except np.linalg.LinAlgError:
-                pass
-        rows.append((name, aic, sigma))
+    rows = [(name, *fit_arma(changes, *order)) for name, order in ORDERS.items()]
     return pd.DataFrame(rows, columns=["order", "aic", "sigma"])
 
 
