@@ -13,6 +13,7 @@ import pytest
 from pipeline import tiny_book
 
 from incomerisk.pipeline import main
+from incomerisk.pipeline._fork_server import CAN_FORK
 from incomerisk.pipeline._run_folder import Destination, Staging
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -48,12 +49,12 @@ def interrupt(tiny, signal_number: int) -> tuple[int, str]:
         try:
             eventually(lambda: any(tiny.runs.glob("*/busy")) or process.poll() is not None)
             assert any(tiny.runs.glob("*/busy"))
-            children = psutil.Process(process.pid).children()
+            children = psutil.Process(process.pid).children(recursive=True)
             process.send_signal(signal_number)
             _, complaints = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert len(children) == 3
+    assert len(children) == 3 + CAN_FORK
     assert eventually(lambda: not any(map(is_running, children)))
     assert (tiny.runs / "earlier" / "manifest.json").read_text() == "earlier"
     return process.returncode, complaints
@@ -78,7 +79,7 @@ def test_a_killed_run_publishes_nothing_and_the_next_run_clears_its_remains(tiny
     assert tiny.left_behind() == ["earlier", "out"]
 
 
-@pytest.mark.parametrize("step", ["BookBuilder.build", "write_pdf", "write_manifest", "Staging.publish"])
+@pytest.mark.parametrize("step", ["BookBuilder.finish", "write_pdf", "write_manifest", "Staging.publish"])
 def test_a_run_killed_at_a_late_step_does_not_pass_for_finished(tiny, step):
     tiny.add("01")
     script = (

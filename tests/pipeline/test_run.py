@@ -13,7 +13,7 @@ import pytest
 from pipeline import tiny_book
 
 from incomerisk import __version__
-from incomerisk.pipeline import _run, main
+from incomerisk.pipeline import _chapter_job, _fork_server, _run, main
 
 
 def meet(mine: str, other: str) -> str:
@@ -25,8 +25,13 @@ def meet(mine: str, other: str) -> str:
     )
 
 
-def kernels() -> list[psutil.Process]:
-    return [child for child in psutil.Process().children() if "ipykernel_launcher" in child.cmdline()]
+def kernels(tiny) -> list[psutil.Process]:
+    """Whatever still works in the current test's folder. A forked kernel outlives its parent unnoticed."""
+    return [
+        process
+        for process in psutil.process_iter(["cwd"])
+        if (process.info["cwd"] or "").startswith(str(tiny.folder))
+    ]
 
 
 def test_chapters_run_side_by_side_and_after_their_prerequisites(tiny, capfd):
@@ -41,10 +46,31 @@ def test_chapters_run_side_by_side_and_after_their_prerequisites(tiny, capfd):
     assert "(3 of 3)" in printed
     assert "The tiny finding." in printed
     assert complaints == ""
-    assert kernels() == []
+    assert kernels(tiny) == []
 
 
-def test_a_chapter_gets_this_interpreter_one_thread_and_the_study(tiny, monkeypatch):
+def test_a_chapter_inherits_nothing_from_the_one_before(tiny):
+    tiny.add("01", "import json, os; json.left = os.environ['LEFT'] = left = 'behind'")
+    tiny.add(
+        "02",
+        "import json, os; assert not (hasattr(json, 'left') or 'LEFT' in os.environ or 'left' in dir())",
+        needs="01",
+    )
+    assert tiny.run("--workers", "1") == 0
+
+
+@pytest.mark.skipif(not _fork_server.CAN_FORK, reason="kernels start afresh here")
+def test_the_death_of_the_fork_server_fails_the_run(tiny, capfd):
+    tiny.add("01", "import os; os.kill(os.getppid(), 9)")
+    tiny.add("02", needs="01")
+    assert tiny.run("--workers", "1") == 1
+    assert "died" in capfd.readouterr().err
+    assert not tiny.out.exists()
+
+
+@pytest.mark.parametrize("forked", sorted({False, _fork_server.CAN_FORK}))
+def test_a_chapter_gets_this_interpreter_one_thread_and_the_study(tiny, monkeypatch, forked):
+    monkeypatch.setattr(_fork_server, "CAN_FORK", forked)
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     tiny.add(
         "01",
@@ -124,7 +150,7 @@ def test_a_failing_chapter_is_named_kept_and_stops_the_others(tiny, capfd, code,
     assert name in complaints
     assert {path.name for path in (tiny.runs / name).iterdir()} == {"FAILED.txt", "notebooks"}
     assert "so far" in (tiny.runs / name / "notebooks/02_tiny.ipynb").read_text(encoding="utf-8")
-    assert kernels() == []
+    assert kernels(tiny) == []
 
 
 @pytest.mark.parametrize("step", ["save_snapshot", "write_workbook", "write_pdf", "write_manifest"])
@@ -163,7 +189,7 @@ def test_a_disk_that_fills_within_a_notebook_is_named_as_the_cause(tiny, capfd, 
         raise OSError(errno.ENOSPC, "No space left on device")
 
     tiny.add("01")
-    monkeypatch.setattr("papermill.engines.write_ipynb", write_half)
+    monkeypatch.setattr(_chapter_job, "write_notebook", write_half)
     assert tiny.run() == 1
     assert "No space left on device" in capfd.readouterr().err
     assert tiny.left_behind() == []

@@ -3,6 +3,8 @@
 As a script, ``tiny_book.py FOLDER ARGUMENTS...`` is the command line on the tiny book in FOLDER.
 """
 
+# ruff: noqa: E402
+
 import json
 import shutil
 import sys
@@ -11,12 +13,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
+from incomerisk.pipeline._slow_imports import skip_iri_grammar
+
+skip_iri_grammar()
+
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline import _book_source, _chapter_job, _plan, _run, main
+from incomerisk.pipeline import _book_source, _fork_server, _plan, _run, main
 from incomerisk.report import _preflight
 from incomerisk.report._catalogue import CATALOGUE, Entry
 
@@ -61,7 +67,7 @@ class TinyBook:
         with mock.patch.dict(CATALOGUE, entries, clear=True), pytest.MonkeyPatch.context() as patch:
             for module in (_plan, _book_source):
                 patch.setattr(module, "asset_folder", self.folder.joinpath)
-            patch.setattr(_chapter_job, "_preload", lambda chapter: ["csv"])
+            patch.setattr(_fork_server, "_PRELOAD", ())
             patch.setattr(_preflight, "check_settings", lambda study: None)
             patch.setattr(_run, "headlines", lambda run: ["The tiny finding."])
             patch.setattr(_run, "front_page", lambda run, study, absent: "# Introduction\n")

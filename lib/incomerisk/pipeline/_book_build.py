@@ -13,7 +13,7 @@ _LOG_LINES_SHOWN = 20
 
 
 class BookBuilder:
-    """Entering starts the process, which loads Sphinx while the chapters run. Fill `source`, then `build`."""
+    """Entering starts the process, which loads Sphinx while the chapters run. Fill `source`, then `start`."""
 
     def __init__(self, workspace: Path) -> None:
         self._workspace = workspace
@@ -38,9 +38,17 @@ class BookBuilder:
         with suppress(OSError), self._process:
             self._process.wait()
 
-    def build(self, target: Path) -> None:
-        """Build with warnings as errors, and move the finished site to `target`."""
-        self._process.communicate(b"build\n")
+    def start(self) -> None:
+        """Build in the background, with warnings as errors."""
+        assert self._process.stdin
+        # If the process has died, `finish` gives the cause.
+        with suppress(OSError):
+            self._process.stdin.write(b"build\n")
+            self._process.stdin.flush()
+
+    def finish(self, target: Path) -> None:
+        """Wait for the site, and move it to `target`."""
+        self._process.communicate()
         if self._process.returncode:
             log = self._log.read_text(encoding="utf-8", errors="replace").replace(str(self.source), "book")
             # Jupyter Book follows Sphinx's account of the cause with a traceback that adds nothing.

@@ -4,6 +4,8 @@ import gc
 import sys
 from importlib import import_module
 
+from incomerisk.pipeline._slow_imports import skip_iri_grammar
+
 _SLOW_IMPORTS = (
     "jupyter_book.sphinx",
     "myst_nb.sphinx_ext",
@@ -17,6 +19,7 @@ _SLOW_IMPORTS = (
 def _build_when_told(source: str) -> None:
     # The process is short-lived, and the collector would spend its time on document trees still in use.
     gc.disable()
+    skip_iri_grammar()
     for module in _SLOW_IMPORTS:
         import_module(module)
     import_module("sphinx.util.console").nocolor()

@@ -1,39 +1,54 @@
 """One chapter, executed by Papermill in a kernel and a thread of its own."""
 
-import json
 import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import papermill
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
+from papermill.engines import NBClientEngine, papermill_engines
 
 from incomerisk._errors import InputError
 from incomerisk.pipeline._failures import RunError, describe
+from incomerisk.pipeline._fork_server import ForkServer
 from incomerisk.pipeline._kernel import KERNEL_NAME, Kernel
 from incomerisk.pipeline._notebook_files import read_notebook, remove_traces, write_notebook
 from incomerisk.pipeline._run_folder import Staging
 from incomerisk.report._catalogue import Entry
 
 _KERNEL_START_SECONDS = 600
+_ENGINE = "incomerisk"
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
-def _preload(chapter: Entry) -> list[str]:
-    module = chapter.implementation.partition(":")[0]
-    return [f"incomerisk.report.{module}", "matplotlib.figure", "pyarrow.parquet"]
+class _WatchedEngine(NBClientEngine):  # type: ignore[misc]
+    """Shows its caller the notebook as it fills, so that Papermill need not save it twice for each cell."""
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
+        options.pop("watch")(nb_man.nb)
+        return super().execute_managed_notebook(nb_man, kernel_name, **options)
+
+
+papermill_engines.register(_ENGINE, _WatchedEngine)
 
 
 class ChapterJob:
-    """The kernel starts at once and does the chapter's slow imports. The cells wait for `release`."""
+    """The kernel starts at once. The cells wait for `release`."""
 
     def __init__(
-        self, chapter: Entry, notebooks: Path, staging: Staging, on_end: Callable[["ChapterJob"], None]
+        self,
+        chapter: Entry,
+        notebooks: Path,
+        staging: Staging,
+        server: ForkServer | None,
+        on_end: Callable[["ChapterJob"], None],
     ) -> None:
         self.chapter = chapter
         self.failure: Exception | None = None
@@ -41,7 +56,8 @@ class ChapterJob:
         self._notebook = read_notebook(notebooks / self._name)
         self._staging = staging
         self._on_end = on_end
-        self._kernel = Kernel(staging.folder, staging.scratch / f"{chapter.stem}.log", _preload(chapter))
+        self._kernel = Kernel(staging.folder, staging.scratch / f"{chapter.stem}.log", server)
+        self._draft: NotebookNode | None = None
         self._released = threading.Event()
         self._cancelled = False
         self._thread = threading.Thread(target=self._work, name=chapter.stem, daemon=True)
@@ -63,11 +79,10 @@ class ChapterJob:
 
     @property
     def cells_done(self) -> str:
-        """From the draft that Papermill saves after each cell; empty while that is being written."""
-        try:
-            cells = json.loads((self._staging.scratch / self._name).read_text(encoding="utf-8"))["cells"]
-        except (OSError, ValueError):
+        """Empty until the kernel has started."""
+        if self._draft is None:
             return ""
+        cells = self._draft.cells
         done = sum(cell["metadata"].get("papermill", {}).get("status") == "completed" for cell in cells)
         return f"{done} of {len(cells)} cells"
 
@@ -83,12 +98,13 @@ class ChapterJob:
             self._on_end(self)
 
     def _execute(self, manager: AsyncKernelManager) -> None:
-        draft = self._staging.scratch / self._name
         try:
             executed = papermill.execute_notebook(
                 self._notebook,
-                # Papermill treats a path as a format string.
-                str(draft).replace("{", "{{").replace("}", "}}"),
+                None,
+                engine_name=_ENGINE,
+                watch=self._watch,
+                request_save_on_cell_execute=False,
                 parameters={"run": "."},
                 kernel_name=KERNEL_NAME,
                 language="python",
@@ -102,16 +118,21 @@ class ChapterJob:
                 if cell.metadata.papermill.exception:
                     raise RunError(f"SystemExit: cell [{cell.execution_count}] ended the chapter early.")
         except Exception:
-            if not self._cancelled:
-                # A full disk leaves the draft cut short, which must not hide the cause.
-                with suppress(OSError, ValueError):
-                    self._keep(read_notebook(draft))
+            if self._draft and not self._cancelled:
+                # A full disk must not hide the cause.
+                with suppress(OSError):
+                    self._keep(self._draft)
             raise
         self._keep(executed)
 
+    def _watch(self, draft: NotebookNode) -> None:
+        self._draft = draft
+
     def _keep(self, notebook: NotebookNode) -> None:
         remove_traces(notebook, self._staging.folder)
-        write_notebook(notebook, self._staging.folder / "notebooks" / self._name)
+        # By way of the scratch folder, so that a full disk leaves no half of a notebook.
+        write_notebook(notebook, self._staging.scratch / self._name)
+        (self._staging.scratch / self._name).replace(self._staging.folder / "notebooks" / self._name)
 
     def _explain(self, error: Exception) -> Exception:
         chapter = f"Chapter {self.chapter.number} ({self.chapter.title})"

@@ -10,11 +10,14 @@ _THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 )
+# Otherwise glibc hands each large temporary array back to the system, and has to fetch its pages again.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 
 
 def child_environment() -> dict[str, str]:
     """This process's environment, with the choices fixed that could change a result."""
     environment = {
+        **_KEEP_FREED_MEMORY,
         **os.environ,
         # The order of a floating-point sum depends on the number of threads.
         **dict.fromkeys(_THREAD_LIMITS, "1"),

@@ -12,6 +12,7 @@ from incomerisk import InputError, __version__
 from incomerisk.pipeline import _check_command, _diff_command, _init_command, _run_command, _verify_command
 from incomerisk.pipeline._failures import RunError, describe
 from incomerisk.pipeline._signals import Interrupted, raising_on_stop
+from incomerisk.pipeline._slow_imports import skip_iri_grammar
 from incomerisk.pipeline._terminal import complain
 
 _COMMANDS = (_init_command, _check_command, _run_command, _verify_command, _diff_command)
@@ -22,6 +23,8 @@ _STOPPED_BY_SIGNAL = 128
 def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command line, such as ``["run", "my-study"]``, and return its exit status."""
     options = _parser().parse_args(arguments)
+    if arguments is None:
+        skip_iri_grammar()
     try:
         with raising_on_stop():
             options.execute(options)

@@ -6,7 +6,7 @@ import os
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
 from incomerisk.pipeline._child_environment import child_environment
+from incomerisk.pipeline._fork_server import ForkServer
+from incomerisk.pipeline._forked_kernel import ForkingProvisioner
 
 KERNEL_NAME = "python3"
 # The limit on a Unix socket's path is about 104 bytes, and the kernel adds a suffix.
@@ -30,13 +32,13 @@ _SILENT.propagate = False
 class Kernel:
     """Used by one thread through `running`. Any thread may `kill` it.
 
-    A kernel also ends by itself within a second of this process being killed.
+    A kernel also ends by itself within seconds of this process being killed.
     """
 
-    def __init__(self, working_folder: Path, log: Path, preload: Sequence[str]) -> None:
+    def __init__(self, working_folder: Path, log: Path, server: ForkServer | None) -> None:
         self._working_folder = working_folder
         self._log = log
-        self._preload = preload
+        self._server = server
         self._lock = threading.Lock()
         self._process: psutil.Process | None = None
         self._killed = False
@@ -78,7 +80,6 @@ class Kernel:
     def _manager(self, home: Path) -> AsyncKernelManager:
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         command += ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"]
-        command += [f"--IPKernelApp.exec_lines=__import__({module!r})" for module in self._preload]
         specification = home / "kernels" / KERNEL_NAME / "kernel.json"
         specification.parent.mkdir(parents=True)
         specification.write_text(
@@ -87,10 +88,15 @@ class Kernel:
         # Unix sockets are private to the user, and two runs cannot race for them as they can for ports.
         sockets = str(home / "socket")
         has_sockets = sys.platform != "win32" and len(os.fsencode(sockets)) <= _LONGEST_SOCKET_PATH
-        return AsyncKernelManager(
+        manager = AsyncKernelManager(
             kernel_name=KERNEL_NAME,
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(home / "kernels")], log=_SILENT),
             connection_file=str(home / "connection.json"),
             log=_SILENT,
             **({"transport": "ipc", "ip": sockets} if has_sockets else {}),
         )
+        if self._server:
+            forking = ForkingProvisioner(parent=manager, kernel_spec=manager.kernel_spec)
+            forking.server, forking.log_file = self._server, self._log
+            manager.provisioner = forking
+        return manager

@@ -8,6 +8,7 @@ from pathlib import Path
 from incomerisk._errors import InputError
 from incomerisk.pipeline import _changes
 from incomerisk.pipeline._failures import RunError
+from incomerisk.pipeline._fork_server import fork_server
 from incomerisk.pipeline._hashes import differences
 from incomerisk.pipeline._manifest import Manifest, flatten, resolved_settings
 from incomerisk.pipeline._plan import plan_run
@@ -36,11 +37,12 @@ def reproduce(
     # A killed verification leaves a staging folder, which the next one removes.
     staging = Staging(Destination(Path(tempfile.gettempdir()) / "verification"))
     try:
-        study = _with_recorded_settings(folder, manifest, overrides)
-        plan = plan_run(study, manifest.chapters.run)
-        staging.create(mode=0o700)
-        save_snapshot(study, staging.snapshot)
-        run_chapters(plan, staging, workers, say)
+        with fork_server() as server:
+            study = _with_recorded_settings(folder, manifest, overrides)
+            plan = plan_run(study, manifest.chapters.run)
+            staging.create(mode=0o700)
+            save_snapshot(study, staging.snapshot)
+            run_chapters(plan, staging, server, workers, say)
         return _compare(run, staging.folder, same_code)
     except (InputError, RunError) as error:
         raise RunError(f"Verification failed: the run could not be re-executed. {error}") from None

@@ -11,6 +11,7 @@ from incomerisk._errors import InputError
 from incomerisk.pipeline._book_build import BookBuilder
 from incomerisk.pipeline._book_source import write_book_source
 from incomerisk.pipeline._failures import RunError, describe
+from incomerisk.pipeline._fork_server import ForkServer
 from incomerisk.pipeline._manifest import Manifest, describe_origin, write_manifest
 from incomerisk.pipeline._pdf import PDF, write_pdf
 from incomerisk.pipeline._plan import Plan
@@ -38,6 +39,7 @@ def run_study(
     plan: Plan,
     destination: Destination,
     *,
+    server: ForkServer | None,
     workers: int,
     with_book: bool,
     with_pdf: bool,
@@ -55,15 +57,17 @@ def run_study(
         save_snapshot(study, staging.snapshot)
         release_tables(study)
         with BookBuilder(staging.scratch / "book") if with_book else nullcontext() as builder:
-            run_chapters(plan, staging, workers, progress)
-            with _step("Workbook", progress):
-                write_workbook(staging.folder, study.settings.title, notice)
+            run_chapters(plan, staging, server, workers, progress)
             introduction = front_page(staging.folder, study, plan.reasons)
             executed = staging.folder / "notebooks"
-            if builder:
-                with _step("Book", progress):
+            with _step("Book", progress) if builder else nullcontext():
+                if builder:
                     write_book_source(builder.source, introduction + _downloads(with_pdf), plan, executed)
-                    builder.build(staging.folder / "book")
+                    builder.start()
+                with _step("Workbook", progress):
+                    write_workbook(staging.folder, study.settings.title, notice)
+                if builder:
+                    builder.finish(staging.folder / "book")
         if with_pdf:
             with _step("PDF", progress):
                 pages = write_book_source(staging.scratch / "pdf", introduction, plan, executed)

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from incomerisk._assets import asset_folder
+from incomerisk.pipeline._fork_server import ForkServer, fork_server
 from incomerisk.pipeline._options import add_set_option, add_workers
 from incomerisk.pipeline._terminal import say, say_paragraph
 
@@ -40,6 +41,11 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 
 
 def _execute(options: argparse.Namespace) -> None:
+    with fork_server() as server:
+        _run(options, server)
+
+
+def _run(options: argparse.Namespace, server: ForkServer | None) -> None:
     from incomerisk.pipeline._pdf import PDF, require_pdf_tools
     from incomerisk.pipeline._plan import plan_run
     from incomerisk.pipeline._run import run_study
@@ -68,6 +74,7 @@ def _execute(options: argparse.Namespace) -> None:
         overrides,
         plan,
         destination,
+        server=server,
         workers=options.workers,
         with_book=not options.no_book,
         with_pdf=options.pdf,

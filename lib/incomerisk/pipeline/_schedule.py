@@ -7,6 +7,7 @@ from queue import Empty, SimpleQueue
 
 from incomerisk.pipeline._chapter_job import ChapterJob
 from incomerisk.pipeline._failures import RunError
+from incomerisk.pipeline._fork_server import ForkServer
 from incomerisk.pipeline._plan import Plan
 from incomerisk.pipeline._run_folder import Staging
 from incomerisk.report._catalogue import Entry
@@ -14,7 +15,9 @@ from incomerisk.report._catalogue import Entry
 _PROGRESS_SECONDS = 15
 
 
-def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[[str], None]) -> None:
+def run_chapters(
+    plan: Plan, staging: Staging, server: ForkServer | None, workers: int, progress: Callable[[str], None]
+) -> None:
     """Execute every chapter of the plan. The first failure stops the others and is raised."""
     (staging.folder / "notebooks").mkdir()
     ended: SimpleQueue[ChapterJob] = SimpleQueue()
@@ -25,7 +28,7 @@ def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[
 
     def job_for(chapter: Entry) -> ChapterJob:
         if chapter not in jobs:
-            jobs[chapter] = ChapterJob(chapter, plan.notebooks, staging, ended.put)
+            jobs[chapter] = ChapterJob(chapter, plan.notebooks, staging, server, ended.put)
             jobs[chapter].start()
         return jobs[chapter]
 
@@ -41,7 +44,7 @@ def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[
                 raise RunError(
                     f"Chapters {', '.join(entry.number for entry in waiting)} wait for each other."
                 )
-            # Imports take as long as most chapters, so idle workers do them for the chapters to come.
+            # Idle workers start the kernels of the chapters to come.
             for chapter in waiting[: workers - len(running_since)]:
                 job_for(chapter)
 
@@ -61,6 +64,9 @@ def run_chapters(plan: Plan, staging: Staging, workers: int, progress: Callable[
     finally:
         for job in jobs.values():
             job.cancel()
+        if server:
+            # Frees its memory, and any job that still waits for it.
+            server.close()
         for job in jobs.values():
             job.join()
 

@@ -15,7 +15,7 @@ def store_checks(path: Path) -> None:
     """Rewrite the notebook in place. A failing cell raises, and leaves the file as it was."""
     notebook = read_notebook(path)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        kernel = Kernel(path.parent, Path(scratch) / "kernel.log", preload=())
+        kernel = Kernel(path.parent, Path(scratch) / "kernel.log", server=None)
         with kernel.running() as manager:
             executed = papermill.execute_notebook(
                 read_notebook(path), None, kernel_name=KERNEL_NAME, km=manager, progress_bar=False

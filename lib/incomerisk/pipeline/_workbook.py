@@ -46,7 +46,7 @@ class _Workbook:
         self._book = xlsxwriter.Workbook(content, {"in_memory": True})
         # A fixed date gives equal runs equal bytes.
         self._book.set_properties({"title": title, "created": datetime(2000, 1, 1)})
-        self._styles: dict[str, Any] = {}
+        self._styles: dict[object, Any] = {}
         self._notice = notice
         self._index = self._book.add_worksheet("Index")
         self._row = _INDEX_HEADER_ROW
@@ -115,7 +115,7 @@ class _Workbook:
         return name
 
     def _style(self, **properties: object) -> Any:
-        key = repr(properties)
+        key = tuple(properties.items())
         if key not in self._styles:
             self._styles[key] = self._book.add_format(properties)
         return self._styles[key]
