@@ -39,6 +39,14 @@ class Economy:
         keys = zip(*(self.by_group[key].tolist() for key in CELL), strict=True)
         return dict(zip(keys, self.by_group["rate"].tolist(), strict=True))
 
+    @cached_property
+    def _columns(self) -> dict[str, dict[int, float]]:
+        years, columns = self.yearly.index.tolist(), self.yearly.to_numpy(float).T.tolist()
+        return {
+            name: dict(zip(years, column, strict=True))
+            for name, column in zip(self.yearly.columns, columns, strict=True)
+        }
+
     @property
     def names(self) -> list[str]:
         """The indicators, unemployment first."""
@@ -59,9 +67,7 @@ class Economy:
         """The indicator for each cell, ``lag`` years earlier; NaN where it is not known."""
         years = cells["year"].to_numpy() - lag
         if name != UNEMPLOYMENT or self.by_group is None:
-            return np.append(self.yearly[name].to_numpy(float), np.nan)[
-                self.yearly.index.get_indexer(pd.Index(years))
-            ]
+            return np.array([self._columns[name].get(year, np.nan) for year in years.tolist()], float)
         wanted = zip(years.tolist(), cells["sex"].tolist(), cells["age_group"].tolist(), strict=True)
         return np.array([self._group_rates.get(key, np.nan) for key in wanted], float)
 
@@ -128,11 +134,11 @@ def coverage(series: pd.DataFrame) -> pd.DataFrame:
     """For each column of a dated table and each year of its span: observations found and due."""
     parts = []
     for name in series.columns.drop("date"):
-        dates = series.loc[series[name].notna(), "date"]
-        if dates.empty:
+        dates = series["date"].to_numpy()[series[name].notna().to_numpy()]
+        if not len(dates):
             continue
-        years = range(dates.min().year, dates.max().year + 1)
-        found = dates.dt.year.value_counts().reindex(years, fill_value=0).to_numpy()
+        own = month_numbers(dates) // 12
+        years, found = np.arange(own.min(), own.max() + 1), np.bincount(own - own.min())
         parts.append(
             pd.DataFrame({"series": name, "year": years, "found": found, "due": 12 // months_apart(dates)})
         )

@@ -87,6 +87,10 @@ class Decision:
             raise TooLittleData(f"indicators up to the end of {self.year - 1}")
         return path
 
+    @cached_property
+    def _last_year(self) -> dict[str, float]:
+        return {name: self.markets.yearly[name][self.year - 1] for name in self.indicators}
+
     def can_forecast(self) -> bool:
         try:
             return bool(np.isfinite(self.forecast))
@@ -103,16 +107,12 @@ class Decision:
                 continue
             term = self._terms[name]
             now = self.markets.series(term.indicator).restore(paths[:, self.indicators.index(term.indicator)])
-            last = np.column_stack(
-                [np.full(shape[0], self.markets.yearly[term.indicator][self.year - 1]), now[:, :-1]]
-            )
+            last = np.column_stack([np.full(shape[0], self._last_year[term.indicator]), now[:, :-1]])
             columns.append(now if term.form == "level" else last if term.form == "lag" else now / last - 1)
         return np.stack(columns, axis=2)
 
-    def ratio(self, kind: Kind, paths: Floats, shift: Floats | float = 0.0) -> Floats:
-        predictor = (
-            self.design(kind, paths) @ np.array([*self.fits[kind].model.coefficients.values()]) + shift
-        )
+    def ratio(self, kind: Kind, design: Floats, shift: Floats | float = 0.0) -> Floats:
+        predictor = np.einsum("dhc,c->dh", design, [*self.fits[kind].model.coefficients.values()]) + shift
         return np.asarray(np.exp(np.clip(predictor, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)))
 
     def weights(self, kind: Kind) -> Floats:
@@ -122,7 +122,8 @@ class Decision:
 
     def excess(self, paths: Floats) -> Floats:
         """The present value of each year's excess claims, by draw."""
-        return np.asarray(sum(self.weights(kind) * (self.ratio(kind, paths) - 1) for kind in self.fits))
+        ratios = {kind: self.ratio(kind, self.design(kind, paths)) for kind in self.fits}
+        return np.asarray(sum(self.weights(kind) * (ratio - 1) for kind, ratio in ratios.items()))
 
     @cached_property
     def forecast(self) -> float:

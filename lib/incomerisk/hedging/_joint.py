@@ -132,12 +132,13 @@ def _claims(
         float(np.clip(residuals[1:] @ residuals[:-1] / (common * fit.freedom), 0, 0.9)) if common else 0.0
     )
     errors = stretch * (random.standard_normal((count, len(fit.covariance))) @ _root(fit.covariance))
-    shift = np.einsum("dhc,dc->dh", decision.design(kind, paths), errors)
+    design = decision.design(kind, paths)
+    shift = np.einsum("dhc,dc->dh", design, errors)
     shocks = random.standard_normal((count, horizon))
     for year in range(1, horizon):
         shocks[:, year] = carried * shocks[:, year - 1] + np.sqrt(1 - carried**2) * shocks[:, year]
     ratios = [
-        decision.ratio(kind, paths, added)
+        decision.ratio(kind, design, added)
         for added in (0.0, shift, shift + np.sqrt(common) * stretch * shocks - common / 2)
     ]
     events = decision.volumes[kind] / dispersion

@@ -81,7 +81,9 @@ class Projection:
                 )
             onsets[month] = active[month] * self._falling_ill[month]
             active[month + 1] += active[month] * keeping[month]
-            active[month + 2 : month + 2 + len(years)] += returning[:, self._place[month]] * onsets[month]
+            back = returning.take(self._place[month], axis=1)
+            back *= onsets[month]
+            active[month + 2 : month + 2 + len(years)] += back
         return active[: self.months + 1], onsets
 
     @property
@@ -110,13 +112,12 @@ class Projection:
             if elapsed:
                 cohort = cohort[:-1]
                 if elapsed % 12 == 1:
-                    stay = table[-1, :, elapsed // 12][self._place[: len(cohort)]]
-                early = min(max(12 * (len(table) - 1) - elapsed, 0), len(cohort))
-                stay[:early] = table[
-                    self.projection_year(table, elapsed)[:early], self._place[:early], (elapsed - 1) // 12
-                ]
-                cohort *= stay[: len(cohort)]
-                stay[:early] = table[-1, self._place[:early], (elapsed - 1) // 12]
+                    stay = table[-1, :, elapsed // 12].take(self._place[: len(cohort)])
+                # A stress can change the rates of the first projection years.
+                if early := min(max(12 * (len(table) - 1) - elapsed, 0), len(cohort)):
+                    year = self.projection_year(table, elapsed)[:early]
+                    cohort[:early] *= table[year, self._place[:early], (elapsed - 1) // 12]
+                cohort[early:] *= stay[early : len(cohort)]
             yield elapsed, cohort
 
 

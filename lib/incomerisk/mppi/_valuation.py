@@ -5,6 +5,7 @@ its term. Payments are summed over the months of a claim in one pass. Each life 
 and takes the difference.
 """
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ from incomerisk.mppi._states import Projection
 from incomerisk.mppi._tariff import Tariff, last_paid_month
 
 _AGE_SLOTS, _WAITING_SLOTS = 12 * 122, 64
+_WIDE = 200
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,15 @@ class Values:
     """The same, waiver or not."""
 
 
+def _accumulate(table: Floats) -> Floats:
+    """The running sum over time, in place. ``cumsum`` is slow down the columns of a wide table."""
+    if table.shape[1] < _WIDE:
+        return np.cumsum(table, axis=0, out=table)
+    for earlier, later in itertools.pairwise(table):
+        later += earlier
+    return table
+
+
 class _Reader:
     """Reads each life's value off a table of amounts by time and row, and adds up the portfolio's flows."""
 
@@ -80,17 +91,16 @@ class _Reader:
     def add(self, table: Floats, lives: Ints, share: Floats | float) -> None:
         row, until = self.row[lives], self.until[lives].astype(np.int64)
         rows: Ints | slice = slice(None)
-        if len(lives) < table.shape[1]:
-            rows, row = np.unique(row, return_inverse=True)
+        used = np.bincount(row, minlength=table.shape[1]) > 0
+        if used.mean() < 0.5:
+            rows, row = np.flatnonzero(used), (np.cumsum(used) - 1)[row]
         if len(self.amounts) and not self.paying.size:
             self.paying = np.zeros(table.shape)
         table = table[:, rows]
-        self.stream.unit_values[lives] += (
-            share * np.cumsum(table * self.discount[:, None], axis=0)[until, row]
-        )
+        self.stream.unit_values[lives] += share * _accumulate(table * self.discount[:, None])[until, row]
         for place, amounts in enumerate(self.amounts):
             ending = np.bincount(until * table.shape[1] + row, share * amounts[lives], table.size)
-            insured = np.cumsum(ending.reshape(table.shape)[::-1], axis=0)[::-1]
+            insured = _accumulate(np.asarray(ending, float).reshape(table.shape)[::-1])[::-1]
             self.stream.flows[place] += np.einsum("tr,tr->t", insured, table)
             self.paying[:, rows] -= insured
 

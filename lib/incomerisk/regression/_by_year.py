@@ -167,7 +167,7 @@ class ClusteredFit:
     def freedom(self) -> int:
         return len(self.years) - len(self.coefficients)
 
-    @property
+    @cached_property
     def residuals(self) -> Floats:
         """Each year's relative gap to the fit."""
         return (self.years["actual"] / self.years["fitted"] - 1).to_numpy(float)
@@ -222,13 +222,11 @@ def cell_dispersion(cells: pd.DataFrame) -> float:
     At least one.
     """
     cells = cells[cells["expected"] > 0]
-    fitted = cells["expected"]
-    for keys in (["year"], GROUP) * 3:
-        sums = cells.assign(fitted=fitted).groupby(keys)[["actual", "fitted"]].transform("sum")
-        fitted = fitted * (sums["actual"] / sums["fitted"]).fillna(0)
-    freedom = len(cells) - cells["year"].nunique() - len(cells[GROUP].drop_duplicates()) + 1
-    return (
-        max(float(((cells["actual"] - fitted) ** 2 / fitted)[fitted > 0].sum()) / freedom, 1.0)
-        if freedom > 0
-        else 1.0
-    )
+    actual, fitted = (cells[name].to_numpy(float) for name in ("actual", "expected"))
+    levels = [cells.groupby(keys).ngroup().to_numpy() for keys in (["year"], GROUP)]
+    for level in levels * 3:
+        sums = np.bincount(level, fitted)
+        fitted = fitted * (np.bincount(level, actual) / np.where(sums > 0, sums, 1))[level]
+    freedom = len(cells) - sum(len(set(level)) for level in levels) + 1
+    pearson = float(((actual - fitted)[fitted > 0] ** 2 / fitted[fitted > 0]).sum())
+    return max(pearson / freedom, 1.0) if freedom > 0 else 1.0

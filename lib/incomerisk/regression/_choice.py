@@ -45,10 +45,10 @@ class Choice:
 
     def rivals(self, cells: pd.DataFrame, economy: Economy, count: int) -> list[ClusteredFit]:
         """``count`` equally likely models: each appears in proportion to how well the years support it."""
-        chosen = self.recommended(cells, economy)
         if self.terms is not None:
-            return [chosen] * count
+            return [self.recommended(cells, economy)] * count
         search = YearSearch(yearly_sample(cells, economy, self.candidates(economy)), self.threshold)
+        chosen = fit_clustered(search.sample, search.best)
         places = np.searchsorted(search.support().cumsum(), (np.arange(count) + 0.5) / count).tolist()
         fits = {}
         for place in set(places):

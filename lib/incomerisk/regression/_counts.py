@@ -69,6 +69,9 @@ def _best_alpha(actual: Floats, mean: Floats, log_alpha: Floats) -> Floats:
         slope, bend = (above - below) / (2 * step), (above - 2 * at + below) / step**2
         move = np.where(bend < 0, -slope / np.minimum(bend, -1e-300), np.sign(slope))
         log_alpha = np.clip(log_alpha + np.clip(move, -2, 2), *_LOG_ALPHA)
+        # What Newton's method leaves is about the square of its last move.
+        if np.abs(move).max() < step:
+            break
     return log_alpha
 
 

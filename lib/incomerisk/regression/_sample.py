@@ -80,18 +80,21 @@ def regression_sample(
         f"no value of {name}": missing
         for name, missing in zip(wanted, np.isnan(values.to_numpy()).T, strict=False)
     }
-    reason = pd.Series(np.select(list(causes.values()), list(causes), ""))
+    reason = np.select(list(causes.values()), list(causes), "")
     used = reason == ""
     if used.sum() < 3:
-        counts = "; ".join(f"{count} with {cause}" for cause, count in reason[~used].value_counts().items())
+        counts = "; ".join(
+            f"{count} with {cause}" for cause, count in pd.Series(reason[~used]).value_counts().items()
+        )
         raise InputError(
             f"Only {used.sum()} of {len(cells)} cells can enter the regression ({counts or 'it needs 3'}). "
             "Extend the data, or name the indicators that cover the claim years in regression.indicators."
         )
-    weight = cells["exposure"] / cells.groupby("year")["exposure"].transform("sum")
+    exposure, year = cells["exposure"].to_numpy(float), np.unique(cells["year"], return_inverse=True)[1]
+    weight = exposure[used] / np.bincount(year, exposure)[year[used]]
     return Sample(
-        cells.assign(weight=weight)[used].reset_index(drop=True),
+        cells[used].reset_index(drop=True).assign(weight=weight),
         values[used].reset_index(drop=True),
         wanted,
-        cells.assign(reason=reason)[~used].reset_index(drop=True),
+        cells[~used].reset_index(drop=True).assign(reason=reason[~used]),
     )

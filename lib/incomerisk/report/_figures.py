@@ -46,6 +46,7 @@ def render(draw: Draw, *, panels: int, across: int, height: float, synthetic: bo
     """Run ``draw`` on a fresh grid of axes and return the PNG."""
     import matplotlib
     from cycler import cycler
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     across = min(across, panels)
@@ -61,7 +62,9 @@ def render(draw: Draw, *, panels: int, across: int, height: float, synthetic: bo
         if synthetic:
             figure.supxlabel("Synthetic data", x=0.995, ha="right", fontsize=7, color=GREY)
         image = io.BytesIO()
-        figure.savefig(image, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        # Figure.savefig would draw everything twice.
+        canvas: Any = FigureCanvasAgg(figure)
+        canvas.print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return image.getvalue()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -99,12 +100,26 @@ def _read(name: str, options: TableSource, findings: Findings, periods: bool) ->
     missing = is_missing(texts)
     note_missing_marks(name, texts, missing, findings)
     first_year, epoch = options.two_digit_years_from, findings.grid.serial_epoch
+    iso = _iso_days(texts)
+    others = np.flatnonzero(np.isnat(iso))
     read = [
-        read_date(text, periods=periods, first_year=first_year, epoch=epoch) for text in texts.to_pylist()
+        read_date(text, periods=periods, first_year=first_year, epoch=epoch)
+        for text in texts.take(others).to_pylist()
     ]
     if any(reading.is_serial for reading in read):
         findings.note(f"Read the numbers in {name} as Excel serial dates.")
-    by_order = {
-        order: np.array([getattr(each, order) for each in read], "datetime64[D]") for order in _ORDERS
-    }
-    return _Readings(codes, by_order, missing, np.array([reading.lacks_century for reading in read], bool))
+    by_order, lacks_century = {order: iso.copy() for order in _ORDERS}, np.zeros(len(iso), bool)
+    for order, days in by_order.items():
+        days[others] = np.array([getattr(each, order) for each in read], "datetime64[D]")
+    lacks_century[others] = [reading.lacks_century for reading in read]
+    return _Readings(codes, by_order, missing, lacks_century)
+
+
+def _iso_days(texts: pa.Array) -> Dates:
+    """The usual spelling, read all at once. NaT for any other, and for all if one is no real day."""
+    usual = pc.match_substring_regex(texts, r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}$")
+    try:
+        days = pc.if_else(usual, texts, None).cast(pa.date32())
+    except pa.ArrowInvalid:
+        days = pa.nulls(len(texts), pa.date32())
+    return np.asarray(days.to_numpy(zero_copy_only=False), "datetime64[D]")

@@ -74,7 +74,7 @@ class Trials(RatesAndShocks):
         fits = [compare_arma(rates) for rates in tests["rates"]]
         aics = pd.DataFrame([fit.set_index("order")["aic"] for fit in fits]).reset_index(drop=True)
         table = pd.concat([tests.drop(columns="rates"), aics], axis=1)
-        table["best"] = aics.fillna(np.inf).idxmin(axis=1)
+        table["best"] = aics.idxmin(axis=1)
         self.page.store(
             "arma_fits",
             pd.concat(
@@ -88,8 +88,8 @@ class Trials(RatesAndShocks):
             "series_tests",
             table,
             "For each series: the AIC of each order above the lowest, and the p-values of the white-noise and"
-            " sign tests. A dash marks a fit that did not converge, or a sign test with no second age group"
-            " to compare.",
+            " sign tests. A dash marks a test that cannot be made, such as a sign test with no second age"
+            " group to compare.",
             {"risk": ("Risk", WORDS), "series": ("Group", BAND)}
             | {order: (order, ".1f") for order in ORDERS}
             | {"white_noise_p": ("White noise", "p"), "sign_test_p": ("Signs", "p")},
