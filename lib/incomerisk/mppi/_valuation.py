@@ -92,7 +92,7 @@ class _Reader:
         row, until = self.row[lives], self.until[lives].astype(np.int64)
         rows: Ints | slice = slice(None)
         used = np.bincount(row, minlength=table.shape[1]) > 0
-        if used.mean() < 0.5:
+        if 2 * used.sum() < len(used):
             rows, row = np.flatnonzero(used), (np.cumsum(used) - 1)[row]
         if len(self.amounts) and not self.paying.size:
             self.paying = np.zeros(table.shape)
