@@ -4,7 +4,6 @@ Each side runs in a fresh process, three times; the fastest counts. Peak memory 
 """
 
 import argparse
-import re
 import resource
 import sys
 import tempfile
@@ -61,11 +60,13 @@ def compare(name: str) -> None:
 
 
 def book(folder: Path) -> None:
-    seconds, memory, terminal = whole_runs.timed_run(asset_folder("data_synthetic"), folder / "default")
-    build = float(re.findall(r"Book: done in (\d+) s", terminal)[0])
-    floor = whole_runs.empty_notebooks(folder) + build
+    study = asset_folder("data_synthetic")
+    seconds, memory = min(whole_runs.timed_run(study, folder / f"run-{turn}") for turn in range(_REPEATS))
+    empty = min(whole_runs.empty_notebooks(folder) for _ in range(_REPEATS))
+    build = min(whole_runs.book_build(study, folder / "run-0") for _ in range(_REPEATS))
+    floor = empty + build
     print(
-        f"book: ours {seconds:.0f} s, {memory:.2f} GB; empty notebooks and the build {floor:.0f} s;"
+        f"book: ours {seconds:.1f} s, {memory:.2f} GB; empty notebooks {empty:.1f} s, build {build:.1f} s;"
         f" {seconds / floor:.2f} times its time, aim 1.20: {_verdict(seconds <= 1.2 * floor)}"
     )
 

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -14,13 +15,18 @@ import pyarrow as pa
 import pyarrow.csv
 
 from incomerisk._assets import asset_folder
+from incomerisk.pipeline._book_build import BookBuilder
+from incomerisk.pipeline._book_source import write_book_source
+from incomerisk.pipeline._plan import plan_run
 from incomerisk.report._catalogue import CATALOGUE
+from incomerisk.report._front import front_page
+from incomerisk.study import load_study
 
 _IMPORTS = "import matplotlib.pyplot, numpy, pandas, scipy.stats, seaborn, statsmodels.api"
 
 
-def timed_run(study: Path, out: Path) -> tuple[float, float, str]:
-    """Seconds, gigabytes and what the terminal showed."""
+def timed_run(study: Path, out: Path) -> tuple[float, float]:
+    """Seconds and gigabytes. Pages that processes share count once for each, so the memory errs high."""
     log, started, peak = out.with_suffix(".txt"), time.perf_counter(), 0
     with log.open("w") as terminal:
         run = psutil.Popen(
@@ -34,7 +40,7 @@ def timed_run(study: Path, out: Path) -> tuple[float, float, str]:
             time.sleep(0.1)
     if run.returncode:
         raise RuntimeError(log.read_text())
-    return time.perf_counter() - started, peak / 1e9, log.read_text()
+    return time.perf_counter() - started, peak / 1e9
 
 
 def empty_notebooks(folder: Path) -> float:
@@ -51,6 +57,20 @@ def empty_notebooks(folder: Path) -> float:
     started = time.perf_counter()
     subprocess.run([sys.executable, "-c", script, notebook], check=True, capture_output=True)
     return time.perf_counter() - started
+
+
+def book_build(study_folder: Path, run: Path) -> float:
+    """Seconds for Jupyter Book, in a fresh process with nothing beside it, to build the pages of `run`."""
+    study = load_study(study_folder)
+    plan = plan_run(study)
+    introduction = front_page(run, study, plan.reasons)
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        with BookBuilder(Path(folder, "work")) as builder:
+            write_book_source(builder.source, introduction, plan, run / "notebooks")
+            builder.start()
+            builder.finish(Path(folder, "book"))
+        return time.perf_counter() - started
 
 
 def large_study(folder: Path, records: int) -> Path:
