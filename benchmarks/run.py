@@ -61,9 +61,16 @@ def compare(name: str) -> None:
 
 def book(folder: Path) -> None:
     study = asset_folder("data_synthetic")
-    seconds, memory = min(whole_runs.timed_run(study, folder / f"run-{turn}") for turn in range(_REPEATS))
-    empty = min(whole_runs.empty_notebooks(folder) for _ in range(_REPEATS))
-    build = min(whole_runs.book_build(study, folder / "run-0") for _ in range(_REPEATS))
+    # In turns, so that a slow spell of the computer does not fall on one side.
+    turns = [
+        (
+            whole_runs.timed_run(study, run),
+            whole_runs.empty_notebooks(folder),
+            whole_runs.book_build(study, run),
+        )
+        for run in (folder / f"run-{turn}" for turn in range(_REPEATS))
+    ]
+    (seconds, memory), empty, build = map(min, zip(*turns, strict=True))
     floor = empty + build
     print(
         f"book: ours {seconds:.1f} s, {memory:.2f} GB; empty notebooks {empty:.1f} s, build {build:.1f} s;"

@@ -44,12 +44,12 @@ def test_no_file_names_a_folder_of_this_computer(run):
 
 def test_results_do_not_depend_on_the_workers_or_on_the_other_chapters(default_run, tmp_path):
     part = tmp_path / "part"
-    assert main(["run", "--only", "05", "--workers", "1", "--no-book", "--out", str(part)]) == 0
+    assert main(["run", "--only", "05,08", "--workers", "1", "--no-book", "--out", str(part)]) == 0
     alone, whole = (
-        {path.relative_to(run): path.read_bytes() for path in run.glob("results/0[1-5]/*")}
+        {path.relative_to(run): path.read_bytes() for path in run.glob("results/0[1-8]/*")}
         for run in (part, default_run)
     )
-    assert len(alone) > 40
+    assert len(alone) > 100
     assert [name for name in alone | whole if alone.get(name) != whole.get(name)] == []
 
 

@@ -126,3 +126,12 @@ def test_a_scenario_moves_the_loss_and_borrows_no_observed_returns(tmp_path):
 def test_settings_that_do_not_fit_the_data_are_named(settings, message, tmp_path):
     with pytest.raises(InputError, match=message):
         run_chapters(study_of(TABLES, **settings), tmp_path, "05")
+
+
+def test_a_backtest_without_positions_is_not_blamed_on_the_data_when_the_limit_forbids_them(tmp_path):
+    study = study_of(without("recoveries"), hedge={"max_leverage": 0})
+    run_chapters(study, tmp_path, "05")
+    page = front_page(tmp_path, study, {})
+    assert "the limit on leverage was zero" in page
+    assert "The backtest took no position" in page
+    assert "no economic effect" not in page

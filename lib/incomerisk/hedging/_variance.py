@@ -25,8 +25,7 @@ def variance_removed(surprises: Floats, gains: Floats, *, overlap: int = 1, leve
     share.
 
     The log of the ratio gets a Student interval. Its error comes from leaving out each run of ``overlap``
-    years,
-    since surprises that look several years ahead share them.
+    years, since surprises that look several years ahead share them.
     """
     years, hedged = len(surprises), surprises - gains
     if years < 3 or not surprises.var() > 0:

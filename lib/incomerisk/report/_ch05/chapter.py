@@ -115,12 +115,12 @@ class Chapter05(Recommended):
                     f"**Hedge.** In the backtest it {removed_words(row['variance_removed'])} the variance."
                 )
             }
-        tested = row["years"] >= FEWEST_YEARS and row["low"] != row["high"]
-        why = (
-            "The backtest does not show that a hedge helps."
-            if tested
-            else "The history gives no test of a hedge."
-        )
+        if row["years"] < FEWEST_YEARS:
+            why = "The history is too short to test a hedge."
+        elif row["low"] == row["high"]:
+            why = "The backtest took no position, so the hedge is untested."
+        else:
+            why = "The backtest does not show that a hedge helps."
         return {"Hedge, or hold cash?": f"**Hold cash.** {why}"}
 
     def findings(self) -> list[str]:

@@ -114,13 +114,19 @@ class Recommended(HedgingChapter):
                 f" {horizon}, and a verdict takes at least {FEWEST_YEARS}."
             )
         if not record["gross"].any():
+            limits = self.settings.hedge
+            cause = (
+                "the limit on leverage was zero"
+                if limits.max_leverage == 0
+                else "the data before the year showed no economic effect on claims that assets could follow"
+                + (" without a short position" if limits.max_short == 0 else "")
+            )
             return (
-                f"**Hold cash.** The hedge is untested: in all {row['years']} walk-forward tests, the data"
-                " before the year showed no economic effect on claims that assets could follow, so no"
-                " position was taken."
+                f"**Hold cash.** The hedge is untested: in all {row['years']} walk-forward tests, {cause},"
+                " so no position was taken."
             )
         evidence = (
-            f"In {row['years']} walk-forward tests over {horizon}, the recommended hedge"
+            f"In {row['years']} walk-forward tests, each over {horizon}, the recommended hedge"
             f" {removed_words(row['variance_removed'])} the variance of excess claims, after costs"
             f" ({interval_words(row['low'], row['high'])})."
         )
