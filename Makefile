@@ -34,7 +34,8 @@ lab: $(INSTALLED)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
 
 benchmarks: $(INSTALLED)
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.txt --editable ".[benchmark]"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.txt \
+		--editable ".[benchmark]"
 	$(BIN)/python benchmarks/run.py
 
 requirements: $(INSTALLED)
