@@ -23,9 +23,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 
 notebooks: $(INSTALLED)
-	$(BIN)/python -m incomerisk.pipeline._store_checks notebooks/*.ipynb
+	$(BIN)/python -m incomerisk.pipeline.execution._store_checks notebooks/*.ipynb
 
 data: $(INSTALLED)
 	$(BIN)/python -m incomerisk.synthetic data_synthetic
@@ -39,7 +40,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
 
 requirements: $(INSTALLED)
-	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile pyproject.toml --extra pdf --extra test --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make requirements" --quiet --output-file requirements.txt
 
 # uv is several times faster than pip, but does not read pip's settings, which a company mirror may need.

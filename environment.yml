@@ -10,6 +10,7 @@ dependencies:
       - --editable .
       - cycler
       - docutils
+      - griffelib
       - ipykernel
       - ipython
       - jupyter-book
@@ -44,6 +45,7 @@ dependencies:
       # For the tests.
       - hatchling
       - hypothesis
+      - import-linter
       - lifelines
       - mypy
       - nbval

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
+from trials import Trial, pool
 
 from incomerisk.hedging import HedgeTerms
 from incomerisk.synthetic import TRUE_INCEPTIONS
-from incomerisk.synthetic._trials import Trial, pool
 
 TRIALS = {
     "strong news, 70 claim years": Trial(signal=0.98, claim_years=70),

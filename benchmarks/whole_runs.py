@@ -15,11 +15,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline._book_build import BookBuilder
-from incomerisk.pipeline._book_source import write_book_source
-from incomerisk.pipeline._plan import plan_run
-from incomerisk.report._catalogue import CATALOGUE
-from incomerisk.report._front import front_page
+from incomerisk.pipeline.execution._plan import plan_run
+from incomerisk.pipeline.publishing._book_build import BookBuilder
+from incomerisk.pipeline.publishing._book_source import write_book_source
+from incomerisk.report.catalogue import CATALOGUE
+from incomerisk.report.front import front_page
 from incomerisk.study import load_study
 
 _IMPORTS = "import matplotlib.pyplot, numpy, pandas, scipy.stats, seaborn, statsmodels.api"

@@ -23,7 +23,7 @@ sphinx:
       - sphinx_comments
       - sphinx_external_toc
       - sphinx_book_theme
-      - incomerisk.pipeline._sphinx_extension
+      - incomerisk.pipeline.publishing._sphinx_extension
     project: incomerisk
     language: en
 
@@ -31,6 +31,8 @@ sphinx:
     myst_enable_extensions: [dollarmath]
     smartquotes: false
     myst_heading_anchors: 3
+    # An analyst's own chapter may skip a level of heading.
+    suppress_warnings: [myst.header, myst.domains]
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code

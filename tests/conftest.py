@@ -1,15 +1,19 @@
 """Fixtures for the whole suite: the real studies, and full runs that are built once."""
 
+import io
 import os
+import shutil
 import subprocess
 import sys
 import time
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
 
 _RUN_SECONDS = 1800
+RELEASE = "42b3cb3"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,6 +29,27 @@ def shared() -> Path:
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "studies").is_dir():
         pytest.skip("the real studies are not in ../shared/studies")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The library and the notebooks of the last release, from the history."""
+    command = [
+        "git",
+        "-C",
+        str(Path(__file__).parents[1]),
+        "archive",
+        "--format=zip",
+        RELEASE,
+        "lib",
+        "notebooks",
+    ]
+    done = shutil.which("git") and subprocess.run(command, capture_output=True, check=False)
+    if not done or done.returncode:
+        pytest.skip(f"this copy has no git history with the released commit {RELEASE}")
+    folder = tmp_path_factory.mktemp("released")
+    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
     return folder
 
 

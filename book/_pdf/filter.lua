@@ -138,6 +138,10 @@ local function link_pages(document)
       return header
     end,
     Link = function(link)
+      -- The library's reference is in the HTML book only.
+      if link.target:match("^api_") then
+        return link.content
+      end
       if not link.target:match("^%a+:") then
         local file, anchor = link.target:match("^([^#]*)#?(.*)$")
         link.target = "#" .. (file:match("^(.+)%.%a+$") or page) .. (anchor ~= "" and ":" .. anchor or "")

@@ -4,7 +4,7 @@ The public interface is what each package lists in ``__all__``. Modules whose na
 underscore are private.
 """
 
-from incomerisk._errors import InputError
+from incomerisk._errors import InputError, TooLittleData
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "__version__"]
+__all__ = ["InputError", "TooLittleData", "__version__"]

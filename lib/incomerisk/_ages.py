@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from incomerisk._errors import InputError
 from incomerisk._types import Ints
 
 OLDEST_AGE = 120
+AGES = np.arange(OLDEST_AGE + 1)
 _BAND = re.compile(r"(\d{1,3})(?:-(\d{1,3})|(\+))?")
 
 
@@ -43,3 +45,10 @@ def enclosing(band: str, wider: Sequence[str], setting: str) -> str:
         if age_bounds(option)[0] <= first and last <= age_bounds(option)[1]:
             return option
     raise InputError(f"No band of {setting} encloses the age group {band}.")
+
+
+def sort_by_age(frame: pd.DataFrame, first: list[str]) -> pd.DataFrame:
+    """Sort by the columns ``first``, then from young to old."""
+    start = frame["age_group"].map(lambda band: age_bounds(band)[0])
+    ordered = frame.assign(_start=start).sort_values([*first, "_start"], kind="stable")
+    return ordered.drop(columns="_start").reset_index(drop=True)

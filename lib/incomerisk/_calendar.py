@@ -8,8 +8,12 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from incomerisk._types import Ints
+
+YEAR_DAYS = 365
+"""The length of a duration year."""
 
 _FIRST_MONTH, _MONTHS = (1600 - 1970) * 12, 1200 * 12
 _MONTH_START = (
@@ -71,3 +75,15 @@ def whole_months(first: Ints | int, last: Ints | int) -> Ints:
 def age_on(birth: Ints | int, day: Ints | int) -> Ints:
     """Age last birthday."""
     return whole_months(birth, day) // 12
+
+
+def month_numbers(dates: ArrayLike) -> Ints:
+    """Months since January of the year 0."""
+    return np.asarray(dates).astype("M8[M]").astype(np.int64) + 12 * 1970
+
+
+def months_apart(dates: ArrayLike) -> int:
+    """The usual gap between a series' observations: 1, 2, 3, 4, 6 or 12 months."""
+    gaps = np.diff(np.sort(month_numbers(dates)))
+    usual = int(np.bincount(gaps).argmax()) if len(gaps) else 12
+    return usual if usual in (1, 2, 3, 4, 6) else 12

@@ -12,9 +12,9 @@ from made_up import run_chapters, study_of
 
 from incomerisk import InputError
 from incomerisk.experience import actual_to_expected, inception_cells, recovery_cells
-from incomerisk.report._catalogue import left_out
-from incomerisk.report._page import read_table
-from incomerisk.report._records import built_kinds
+from incomerisk.report.catalogue import left_out
+from incomerisk.report.results import read_table
+from incomerisk.study.inputs import built_kinds
 from incomerisk.synthetic import generate_tables
 from incomerisk.synthetic._portfolio import generate_policies
 

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from made_up import run_chapters, study_of
+from trials import Trial, optimal_beta, pool
 
 from incomerisk.experience import yearly_returns
 from incomerisk.hedging import HedgeTerms, Markets, backtest, decide, variance_removed
 from incomerisk.hedging._joint import simulate_jointly
 from incomerisk.hedging._news import track_news
 from incomerisk.regression._choice import Choice
-from incomerisk.report._page import read_table
+from incomerisk.report.results import read_table
 from incomerisk.synthetic import generate_tables
-from incomerisk.synthetic._trials import Trial, optimal_beta, pool
 
 PINNED = {"inceptions": Choice(["unemployment"])}
 
@@ -40,6 +40,7 @@ def test_changing_all_data_after_a_date_leaves_every_earlier_decision_unchanged(
         settings = {
             "simulation": {"years": [2011, 2011]},
             "hedge": {"horizon": 2},
+            "regression": {"indicators": ["unemployment", "bci"]},
             "tracking": {"years": [1990, 2010]},
         }
         run_chapters(study_of(own, **settings), tmp_path / label, "05")

@@ -9,14 +9,9 @@ from plain_mppi import TODAY, claim, claim_flows, policy, table
 from pytest import approx  # noqa: PT013
 
 from incomerisk.mppi import Tariff, kazo, state_probabilities, verbond
-from incomerisk.mppi._experience import (
-    back_test,
-    corrections_by_age,
-    realised_retention,
-    retention_corrections,
-    unemployment_factors,
-)
+from incomerisk.mppi._experience import back_test, unemployment_factors
 from incomerisk.mppi._records import lives_of
+from incomerisk.mppi._retention import corrections_by_age, realised_retention, retention_corrections
 from incomerisk.mppi._tariff import UNEMPLOYMENT_BANDS
 
 KAZO = (1.24111, 0.02219), (0.66499, 0.01153), (0.27394, 0.00532), (0.23547, 0.0047), (0.14166, 0.00319)

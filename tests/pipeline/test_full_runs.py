@@ -11,8 +11,8 @@ from pipeline.browsing import book_faults
 from pypdf import PdfReader
 
 from incomerisk.pipeline import main
-from incomerisk.pipeline._notebook_files import read_notebook
-from incomerisk.report._catalogue import CATALOGUE
+from incomerisk.pipeline.execution._notebook_files import read_notebook
+from incomerisk.report.catalogue import CATALOGUE
 
 
 @pytest.fixture(params=["default_run", "us_run", "fr_run"])
@@ -42,15 +42,34 @@ def test_no_file_names_a_folder_of_this_computer(run):
     assert [path for path, data in contents.items() if any(bytes(f) in data for f in folders)] == []
 
 
-def test_results_do_not_depend_on_the_workers_or_on_the_other_chapters(default_run, tmp_path):
-    part = tmp_path / "part"
-    assert main(["run", "--only", "05,08", "--workers", "1", "--no-book", "--out", str(part)]) == 0
+def test_results_depend_on_neither_the_workers_nor_the_other_chapters_nor_the_notebooks_release(
+    default_run, released, tmp_path
+):
+    part, notebooks = tmp_path / "part", ["--notebooks", str(released / "notebooks")]
+    assert (
+        main(["run", "--only", "05,08", "--workers", "1", "--no-book", *notebooks, "--out", str(part)]) == 0
+    )
     alone, whole = (
         {path.relative_to(run): path.read_bytes() for path in run.glob("results/0[1-8]/*")}
         for run in (part, default_run)
     )
     assert len(alone) > 100
     assert [name for name in alone | whole if alone.get(name) != whole.get(name)] == []
+    for path in (part / "notebooks").iterdir():
+        assert set(prose(path)) <= set(prose(default_run / "notebooks" / path.name))
+        assert prose(path)[1].startswith("**This run's answer.**")
+        assert len(prose(path)) > 6
+
+
+def prose(notebook):
+    outputs = [output for cell in read_notebook(notebook).cells for output in cell.get("outputs", [])]
+    return [output.data["text/markdown"] for output in outputs if "text/markdown" in output.get("data", {})]
+
+
+def test_a_chapter_opens_with_its_answer_and_its_code_can_be_shown(default_run):
+    page = (default_run / "book" / "02_ae_regression.html").read_text(encoding="utf-8")
+    assert page.index("This run's answer") < page.index('id="method"') < page.index(">search_models<")
+    assert "differ from those of" not in (default_run / "book" / "index.html").read_text(encoding="utf-8")
 
 
 def test_the_pdf_has_every_caption_and_equation_and_no_code(default_run):

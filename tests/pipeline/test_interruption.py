@@ -13,8 +13,8 @@ import pytest
 from pipeline import tiny_book
 
 from incomerisk.pipeline import main
-from incomerisk.pipeline._fork_server import CAN_FORK
-from incomerisk.pipeline._run_folder import Destination, Staging
+from incomerisk.pipeline.execution._fork_server import CAN_FORK
+from incomerisk.pipeline.execution._run_folder import Destination, Staging
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -3,8 +3,8 @@
 import pytest
 from pypdf import PdfReader
 
-from incomerisk.pipeline import _pdf
 from incomerisk.pipeline._failures import RunError
+from incomerisk.pipeline.publishing import _pdf
 from incomerisk.report._text import literal
 
 AS_WRITTEN = ['- #read("x") @a <b> $c$', "1. a--b ~ // *d* `e`", "= ] [ \\ 'f' _g_", "/ h: (i)"]

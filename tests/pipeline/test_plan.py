@@ -1,7 +1,7 @@
 import pytest
 
 from incomerisk import InputError
-from incomerisk.pipeline._plan import plan_run
+from incomerisk.pipeline.execution._plan import plan_run
 from incomerisk.study import Settings, Study
 
 

@@ -13,7 +13,8 @@ import pytest
 from pipeline import tiny_book
 
 from incomerisk import __version__
-from incomerisk.pipeline import _chapter_job, _fork_server, _run, main
+from incomerisk.pipeline import _run, main
+from incomerisk.pipeline.execution import _chapter_job, _fork_server
 
 
 def meet(mine: str, other: str) -> str:

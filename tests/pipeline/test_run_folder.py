@@ -1,7 +1,7 @@
 import pytest
 
 from incomerisk import InputError
-from incomerisk.pipeline._run_folder import Destination, Staging, choose_destination
+from incomerisk.pipeline.execution._run_folder import Destination, Staging, choose_destination
 
 
 def staged(destination: Destination, text: str) -> Staging:

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline._notebook_files import CHECK_TAG, read_notebook, tags
-from incomerisk.pipeline._store_checks import store_checks
-from incomerisk.report._catalogue import CATALOGUE
+from incomerisk.pipeline.execution._notebook_files import CHECK_TAG, read_notebook, tags
+from incomerisk.pipeline.execution._store_checks import store_checks
+from incomerisk.report.catalogue import CATALOGUE
 
 
 def cells_with_output(path):

@@ -1,7 +1,7 @@
 import pytest
 
-from incomerisk.pipeline._changes import table_lines
-from incomerisk.pipeline._table_changes import Tolerance, changed_tables
+from incomerisk.pipeline.evidence._changes import table_lines
+from incomerisk.pipeline.evidence._table_changes import Tolerance, changed_tables
 
 
 @pytest.fixture

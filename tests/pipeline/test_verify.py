@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from pipeline.tiny_book import INCEPTIONS, TinyBook
 
-from incomerisk.pipeline import _manifest
-from incomerisk.pipeline._manifest import read_manifest, write_manifest
-from incomerisk.pipeline._run_records import load_record, save_record
+from incomerisk.pipeline.evidence import _manifest
+from incomerisk.pipeline.evidence._manifest import read_manifest, write_manifest
+from incomerisk.pipeline.evidence._run_records import load_record, save_record
 
 CHAPTER = """\
 import json, os, pathlib

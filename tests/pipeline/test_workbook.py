@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from incomerisk.pipeline._workbook import MOST_ROWS, write_workbook
+from incomerisk.pipeline.publishing._workbook import MOST_ROWS, write_workbook
 
 TEXTS = ["=1+1", "007", "1E5", "https://example.org", "<r>a & b</r>", "{=A1}", "NA", "12"]
 LONG_NAME = "a_name_that_is_too_long_for_a_sheet"

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
-from incomerisk.pipeline._slow_imports import skip_iri_grammar
+from incomerisk.pipeline.execution._slow_imports import skip_iri_grammar
 
 skip_iri_grammar()
 
@@ -22,9 +22,11 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from incomerisk._assets import asset_folder
-from incomerisk.pipeline import _book_source, _fork_server, _plan, _run, main
-from incomerisk.report import _preflight
-from incomerisk.report._catalogue import CATALOGUE, Entry
+from incomerisk.pipeline import _run, main
+from incomerisk.pipeline.execution import _fork_server, _plan
+from incomerisk.pipeline.publishing import _book_source
+from incomerisk.report.catalogue import CATALOGUE, Entry
+from incomerisk.study import preflight as _preflight
 
 INCEPTIONS = "year,sex,age_group,exposure,actual\n2020,all,25-29,1000,10\n2021,all,25-29,1000,12\n"
 
@@ -69,9 +71,9 @@ class TinyBook:
                 patch.setattr(module, "asset_folder", self.folder.joinpath)
             patch.setattr(_fork_server, "_PRELOAD", ())
             patch.setattr(_preflight, "check_settings", lambda study: None)
-            patch.setattr(_run, "headlines", lambda run: ["The tiny finding."])
-            patch.setattr(_run, "front_page", lambda run, study, absent: "# Introduction\n")
-            patch.setattr(_book_source, "absent_page", lambda number, reason: f"# {number}\n\n{reason}")
+            patch.setattr(_run, "headlines", lambda run, own: ["The tiny finding."])
+            patch.setattr(_run, "front_page", lambda run, study, absent, own: "# Introduction\n")
+            patch.setattr(_book_source, "absent_page", lambda entry, reason: f"# {entry.number}\n\n{reason}")
             yield
 
     def arguments(self, *options: str, book: bool = False) -> list[str]:

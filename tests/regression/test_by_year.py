@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from made_up import generated
+from trials import Trial
 
 from incomerisk._errors import TooLittleData
 from incomerisk.experience import Economy
@@ -10,7 +11,6 @@ from incomerisk.regression import fit_model, regression_sample, search_models
 from incomerisk.regression._by_year import YearSearch, as_known, cell_dispersion, yearly_sample
 from incomerisk.regression._choice import Choice, held_out_years
 from incomerisk.synthetic import TRUE_INCEPTIONS
-from incomerisk.synthetic._trials import Trial
 
 TERMS = ["unemployment", "bci_lag", "year"]
 
@@ -81,7 +81,7 @@ def test_yearly_shocks_alone_fool_the_published_search_and_seldom_the_recommende
 def test_the_bootstrap_keeps_choosing_a_strong_term():
     book, markets = Trial(claim_years=25).generate(1)
     shares = YearSearch(yearly_sample(book.cells["inceptions"], Economy(markets.yearly))).selection_shares(
-        np.random.default_rng(0), 50
+        resamples=50
     )
     assert shares["unemployment"] > 0.9 > shares.drop("unemployment").max()
 

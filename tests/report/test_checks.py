@@ -7,18 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import study_of
+from made_up import reference_claim, run_chapter, study_of
 
 import incomerisk.report
+from incomerisk import experience
 from incomerisk.mppi import _portfolio, _provisions, _states
 from incomerisk.regression import _search
-from incomerisk.report import _inputs, _records
-from incomerisk.report._ch07.examples import reference_claim
-from incomerisk.report._ch09 import published
-from incomerisk.report._open import chapter_class, earlier_chapters
+from incomerisk.report.results import read_summaries
 from incomerisk.synthetic import generate_tables
 from incomerisk.synthetic._portfolio import generate_policies
 from incomerisk.synthetic._spells import generate_spells
+from incomerisk.validation import _published as published
 
 TABLES = generate_tables(7, years=(1990, 2018))
 CELLS = {"inceptions": TABLES["inceptions"]}
@@ -60,9 +59,9 @@ def spoiling(owner, name, spoil):
     return plant
 
 
-def losing_a_claim(experience):
-    experience.reconciliation.loc[4, "actual"] -= 1
-    return experience
+def losing_a_claim(found):
+    found.reconciliation.loc[4, "actual"] -= 1
+    return found
 
 
 def mistiming_claims(claims):
@@ -92,12 +91,12 @@ STEADY = pd.DataFrame(
 )
 # Key: chapter, tables, settings, and a fault to plant where no data can cause one.
 CASES = {
-    "cells_reconcile": ("01", CELLS, {}, spoiling(_inputs, "build_cells", losing_a_claim)),
+    "cells_reconcile": ("01", CELLS, {}, spoiling(experience, "build_cells", losing_a_claim)),
     "events_reconcile": (
         "01",
         SPELLS,
         {},
-        spoiling(_records, "recovery_cells", lambda cells: cells.assign(actual=2 * cells["actual"])),
+        spoiling(experience, "recovery_cells", lambda cells: cells.assign(actual=2 * cells["actual"])),
     ),
     "census_given": (
         "01",
@@ -145,13 +144,8 @@ CASES = {
 
 
 def statuses(key, number, study, folder):
-    for earlier in earlier_chapters(number, study):
-        chapter_class(earlier)(study, folder, quiet=True).hand_on()
-    return {
-        check.status
-        for check in chapter_class(number)(study, folder, quiet=True).measured_checks()
-        if check.key == key
-    }
+    run_chapter(number, study, folder, until="checks")
+    return {check["status"] for check in read_summaries(folder)[number]["checks"] if check["key"] == key}
 
 
 @pytest.mark.parametrize("key", CASES)
@@ -180,7 +174,9 @@ def test_many_excluded_rows_give_a_warning(tmp_path):
 
 def test_every_check_has_its_case():
     source = "".join(
-        path.read_text(encoding="utf-8")
-        for path in Path(incomerisk.report.__file__).parent.glob("_ch0*/*.py")
+        path.read_text(encoding="utf-8") for path in Path(incomerisk.report.__file__).parent.glob("*/*.py")
     )
-    assert set(re.findall(r'(?:Check|identity)\(\s*"(\w+)"', source)) == {*CASES, "excluded_rows"}
+    assert set(re.findall(r'(?:Check|identity|none_of|stated)\(\s*"(\w+)"', source)) == {
+        *CASES,
+        "excluded_rows",
+    }

@@ -1,16 +1,13 @@
 import re
 
-import nbformat
 import numpy as np
 import pytest
 from made_up import run_chapters, study_of
 
 from incomerisk import InputError
-from incomerisk._assets import asset_folder
-from incomerisk.report._catalogue import CATALOGUE, left_out
-from incomerisk.report._front import front_page
-from incomerisk.report._open import chapter_class
-from incomerisk.report._page import read_table
+from incomerisk.report.catalogue import left_out
+from incomerisk.report.front import front_page
+from incomerisk.report.results import read_table
 from incomerisk.synthetic import generate_tables
 
 TABLES = generate_tables(5, years=(1985, 2021))
@@ -24,13 +21,6 @@ def without(*names):
 def published(folder, number, name):
     table = read_table(folder, number, name)
     return table[table["method"] == "published"]
-
-
-@pytest.mark.parametrize("number", CATALOGUE)
-def test_a_notebook_calls_every_section_once(number):
-    notebook = nbformat.read(asset_folder("notebooks") / f"{CATALOGUE[number].stem}.ipynb", 4)
-    calls = re.findall(r"chapter\.(\w+)\(\)", "\n".join(cell.source for cell in notebook.cells))
-    assert sorted(calls) == sorted([*chapter_class(number).sections(), "print_key_figures"])
 
 
 def test_missing_tables_are_named():
@@ -68,7 +58,10 @@ STUDIES = {
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", STUDIES)
 def test_unusual_studies_give_finite_reserves_and_no_failed_check(name, tmp_path):
-    study = study_of(STUDIES[name][0], **STUDIES[name][1])
+    tables, settings = STUDIES[name]
+    # Each step of a backtest searches again, so two indicators are several times as quick as four.
+    offered = [name for name in ("unemployment", "bci") if name in tables["indicators"]]
+    study = study_of(tables, **{"regression": {"indicators": offered}} | settings)
     run_chapters(study, tmp_path, "05")
     assert np.isfinite(read_table(tmp_path, "05", "reserves")[["mean_loss", "reserve", "reserve_se"]]).all(
         axis=None
@@ -79,7 +72,11 @@ def test_unusual_studies_give_finite_reserves_and_no_failed_check(name, tmp_path
 def test_amounts_scale_with_the_cost_per_claim_and_positions_are_paid_for(tmp_path):
     for cost in (1, 1000):
         run_chapters(
-            study_of(TABLES, regression=PAPER, simulation={"cost_per_claim": cost}),
+            study_of(
+                TABLES,
+                regression=PAPER | {"indicators": ["unemployment"]},
+                simulation={"cost_per_claim": cost},
+            ),
             tmp_path / str(cost),
             "05",
         )

@@ -3,13 +3,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import run_chapters, study_of
+from made_up import reference_claim, run_chapters, study_of, worked_example
 
 from incomerisk import InputError
 from incomerisk.mppi import Life, quote
-from incomerisk.report._ch07.examples import premium_example, reference_claim
-from incomerisk.report._front import front_page
-from incomerisk.report._page import read_table
+from incomerisk.report.front import front_page
+from incomerisk.report.results import read_table
 from incomerisk.study import load_study
 from incomerisk.synthetic._portfolio import generate_policies
 
@@ -17,9 +16,9 @@ POLICIES = generate_policies(2, 60)
 TODAY = {"valuation_date": "2021-12-31"}
 
 
-def test_the_worked_premium_is_the_librarys():
+def test_the_worked_premium_is_the_librarys(tmp_path):
     by_hand, library = re.search(
-        r"= ([\d.]+), and the library gives ([\d.]+)\.$", premium_example()[1]
+        r"= ([\d.]+), and the library gives ([\d.]+)\.$", worked_example("07", tmp_path).said[1]
     ).groups()
     assert by_hand == library == f"{quote(Life('male', 40, 1000, 0), term_years=0.25).net:.4f}"
 
@@ -51,7 +50,7 @@ def test_the_waterfall_ends_at_the_revised_revenue(tmp_path):
     )["07"]
     steps = read_table(tmp_path, "07", "waterfall")
     assert len(steps) == 8
-    assert steps["change"].sum() == pytest.approx(chapter.revenue[1])
+    assert steps["change"].sum() == pytest.approx(chapter.revenue.new)
 
 
 def test_a_life_that_cannot_be_valued_stops_the_run_or_is_listed_with_its_partner(tmp_path):
@@ -102,5 +101,5 @@ NARROW = pd.DataFrame(
 def test_unusual_portfolios_give_finite_figures_and_no_failed_check(tables, settings, tmp_path):
     study = study_of(tables, **settings)
     for chapter in run_chapters(study, tmp_path).values():
-        assert np.isfinite(list(chapter.key_figures().values())).all()
+        assert np.isfinite(list(chapter.page._key_figures.values())).all()
     assert not re.search(r"\bnan\b|\binf\b|not estimable|Failed", front_page(tmp_path, study, {}))

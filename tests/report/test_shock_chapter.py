@@ -6,8 +6,8 @@ import pytest
 from made_up import run_chapters, study_of
 
 from incomerisk import InputError
-from incomerisk.report._front import front_page
-from incomerisk.report._page import read_table
+from incomerisk.report.front import front_page
+from incomerisk.report.results import read_summaries, read_table
 from incomerisk.study import load_study
 from incomerisk.synthetic import generate_tables
 from incomerisk.synthetic._spells import generate_spells
@@ -64,12 +64,11 @@ def test_groups_that_do_not_exist_are_named(shocks, message, tmp_path):
         run_chapters(study_of({"spells": SPELLS}, shocks=shocks), tmp_path, "06")
 
 
-def test_fr_sick_leave_keeps_the_standard_formula_and_lists_its_exclusions(shared, tmp_path):
+def test_fr_sick_leave_keeps_the_standard_formula_and_lists_its_exclusions(shared, fr_run):
     study = load_study(shared / "studies" / "fr-sick-leave")
-    chapters = run_chapters(study, tmp_path)
-    assert "4 whole years is under the 5" in chapters["06"].findings()[0]
-    assert set(read_table(tmp_path, "06", "recovery_shocks")["final"]) == {0.2}
-    excluded = read_table(tmp_path, "01", "excluded_rows")
+    assert "4 whole years is under the 5" in read_summaries(fr_run)["06"]["findings"][0]
+    assert set(read_table(fr_run, "06", "recovery_shocks")["final"]) == {0.2}
+    excluded = read_table(fr_run, "01", "excluded_rows")
     assert excluded["row"].nunique() + len(study.tables["spells"]) == 560_725
     assert excluded["reason"].str.contains("entry_date is before onset_date").sum() == 32
 

@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import yaml
 
-from incomerisk.report._page import read_table
+from incomerisk.report.results import read_table
 from incomerisk.synthetic import generate_tables
 
 TITLE = "<script>alert(1)</script> **Q4** {doc}`x` $a$ [b](c) {{ d }} | 50% -- e"
@@ -27,6 +27,7 @@ def test_a_users_text_stays_text_in_the_book(tmp_path):
         "title": TITLE,
         "regression": {"inceptions": {"response": "log", "terms": [INDICATOR]}},
         "hedge": {"horizon": 1},
+        "simulation": {"years": [2017, 2017], "draws": 1000},
     }
     (tmp_path / "study.yml").write_text(yaml.safe_dump(settings))
     done = subprocess.run(

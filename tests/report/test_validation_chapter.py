@@ -1,15 +1,17 @@
+import os
+
 import pandas as pd
 import pytest
-from made_up import run_chapters, study_of
+from made_up import reference_claim, run_chapter, run_chapters, study_of
 
+from incomerisk import validation
 from incomerisk._register import setting_lines
-from incomerisk.report._ch07.examples import reference_claim
-from incomerisk.report._ch09 import sensitivities
-from incomerisk.report._ch09.assumptions import ASSUMPTIONS, NOT_ASSUMPTIONS
-from incomerisk.report._front import front_page
-from incomerisk.report._page import read_summaries, read_table
+from incomerisk.report.front import front_page
+from incomerisk.report.results import read_summaries, read_table
 from incomerisk.study import Settings
 from incomerisk.synthetic._portfolio import generate_policies
+from incomerisk.validation._assumptions import ASSUMPTIONS, NOT_ASSUMPTIONS
+from incomerisk.validation._two_cores import map_on_two_cores
 
 TODAY = {"valuation_date": "2025-12-31"}
 
@@ -28,26 +30,14 @@ def test_a_sensitivity_is_what_a_run_with_that_setting_gives(tmp_path):
         .query("result == 'SCR'")
         .set_index(["assumption", "changed_to"])
     )
-    assert rows["base"].tolist() == pytest.approx([base.headline["scr"]] * len(rows))
+    assert rows["base"].tolist() == pytest.approx([base.by_treatment["nslt"].items["scr"]] * len(rows))
     for key, mppi in (
         (("mppi.basis", "verbond"), {"basis": "verbond"}),
         (("Interest rates", "+1 point"), {"interest": 0.04}),
     ):
         other = run_chapters(study_of(tables, mppi=mppi, **TODAY), tmp_path / key[1], "08")["08"]
-        assert rows["changed"][key] == pytest.approx(other.headline["scr"])
+        assert rows["changed"][key] == pytest.approx(other.by_treatment["nslt"].items["scr"])
         assert abs(rows["effect"][key]) > 0.005
-
-
-def test_a_large_table_is_sampled_and_scaled_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(sensitivities, "MOST_RECORDS", 400)
-    claims = pd.concat([reference_claim()] * 2000, ignore_index=True).assign(
-        claim_id=lambda table: table.index.astype(str)
-    )
-    chapters = run_chapters(study_of({"open_claims": claims}, **TODAY), tmp_path)
-    assert chapters["09"].sensitivities.share == 0.2
-    assert chapters["09"].effects.query("result == 'SCR'")["base"].iloc[0] == pytest.approx(
-        chapters["08"].headline["scr"], rel=0.15
-    )
 
 
 def test_every_check_reaches_chapter_09_and_every_warning_the_first_page(default_run):
@@ -73,3 +63,49 @@ def test_no_row_of_personal_data_is_in_the_book(default_run):
         *read_table(default_run, "07", "provisions")["claim_id"],
     ]
     assert not [identifier for identifier in identifiers if identifier in pages]
+
+
+def test_a_large_table_is_sampled_and_scaled_up(tmp_path):
+    claims = pd.concat([reference_claim()] * 2000, ignore_index=True).assign(
+        claim_id=lambda table: table.index.astype(str)
+    )
+    study = study_of({"open_claims": claims}, **TODAY)
+    chapter = run_chapter("08", study, tmp_path)
+    measure = validation.capital_measure(
+        *(chapter.page.read("07", name) for name in ("basis", "unemployment_basis"))
+    )
+    found = validation.sensitivities(study, {"08": measure}, most_records=400)
+    assert found.share == 0.2
+    assert found.base["SCR"] == pytest.approx(chapter.by_treatment["nslt"].items["scr"], rel=0.15)
+
+
+def test_the_sensitivities_start_from_the_chapters_own_figures(default_run):
+    base = (
+        read_table(default_run, "09", "sensitivities").dropna(subset="base").groupby("result")["base"].first()
+    )
+    figures = {
+        name: value
+        for summary in read_summaries(default_run).values()
+        for name, value in summary["key_figures"].items()
+    }
+    reserves = read_table(default_run, "05", "reserves").set_index(["method", "approach", "year"])["reserve"]
+    figures |= {
+        "SCR": figures["SCR, nslt"],
+        "Recommended reserve for 2017, hedged": reserves["recommended", "economic", 2017],
+    }
+    base = base.drop("Next year's premium")
+    assert base.tolist() == pytest.approx([figures[name] for name in base.index], rel=1e-9)
+    assert len(base) == 5
+
+
+def test_jobs_on_two_cores_keep_their_order_and_survive_the_helpers_death():
+    parent = os.getpid()
+    assert map_on_two_cores(lambda job: job * job, range(7)) == [job * job for job in range(7)]
+    assert map_on_two_cores(lambda job: job if os.getpid() == parent else os._exit(1), range(4)) == [
+        0,
+        1,
+        2,
+        3,
+    ]
+    with pytest.raises(ZeroDivisionError):
+        map_on_two_cores(lambda job: 1 / job, [1, 0])

@@ -5,15 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import run_chapters, study_of
+from made_up import reference_claim, run_chapters, study_of, worked_example
 
 from incomerisk.experience import Economy
 from incomerisk.mppi import Curve, Loadings, Tariff, kazo, own_basis, portfolio_at, value_claims
 from incomerisk.mppi._portfolio import best_estimate
 from incomerisk.regression import Model
-from incomerisk.report._ch07.examples import reference_claim
-from incomerisk.report._ch08.example import TODAY, capital_example, small_book
-from incomerisk.report._page import read_summaries, read_table
+from incomerisk.report.results import read_summaries, read_table
 from incomerisk.solvency import REGIMES, Underwriting, capital
 from incomerisk.solvency._law import eu_regime_on
 from incomerisk.solvency._recession import Recession
@@ -22,6 +20,7 @@ from incomerisk.synthetic import generate_tables
 from incomerisk.synthetic._portfolio import VALUATION_DATE, generate_policies
 
 NO_COSTS = Loadings(claim_handling=0, assessment=0, fixed_cost=0)
+TODAY = date(2025, 12, 31)
 POLICIES = generate_policies(3, 40)
 
 
@@ -41,12 +40,17 @@ def book():
     )
 
 
-def test_the_chapters_example_by_hand():
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    return worked_example("08", tmp_path_factory.mktemp("example"))
+
+
+def test_the_chapters_example_by_hand(example):
     by_hand, library = re.search(
-        r"SCR is ([\d,.]+)\. The library gives ([\d,.]+)\.$", capital_example()[1]
+        r"SCR is ([\d,.]+)\. The library gives ([\d,.]+)\.$", example.said[1]
     ).groups()
     assert by_hand == library
-    volumes = small_book().volumes
+    volumes = example.small.volumes
     alive = np.cumprod(
         np.r_[1, np.repeat(1 - np.array([1469, 1621, 1771, 1961, 2177]) / 1e6, 12)[:-1] ** (1 / 12)]
     )
@@ -136,14 +140,14 @@ def test_the_projected_claims_provision_is_what_a_boundary_at_that_date_leaves(b
     )
 
 
-def test_the_pandemic_exposure_is_a_claim_that_never_recovers():
+def test_the_pandemic_exposure_is_a_claim_that_never_recovers(example):
     claim = reference_claim().assign(
         birth_date=pd.Timestamp("1985-12-31"),
         onset_date=pd.Timestamp(TODAY),
         policy_end_date=pd.Timestamp("2030-12-31"),
     )
     lasting = Tariff(replace(kazo(), recovery=0 * kazo().recovery))
-    assert small_book().pandemic_exposure == pytest.approx(
+    assert example.small.pandemic_exposure == pytest.approx(
         value_claims(claim, TODAY, lasting).provisions["best_estimate"][0]
     )
 
@@ -223,5 +227,7 @@ def test_chapter_08_starts_from_chapter_07s_provisions(tmp_path):
     chapters = run_chapters(
         study_of(tables, valuation_date="2021-12-31", mppi={"basis": "verbond"}), tmp_path, "08"
     )
-    assert chapters["08"].headline["premium_provision"] == pytest.approx(chapters["07"].premium_provision)
+    assert chapters["08"].by_treatment["nslt"].items["premium_provision"] == pytest.approx(
+        chapters["07"].estimate.premium_provision
+    )
     assert len(read_table(tmp_path, "08", "capital").query("item == 'scr'")) == 12

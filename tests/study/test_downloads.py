@@ -8,9 +8,9 @@ import pytest
 from study.folders import SAMPLES, StudyFolder, refusal_of
 from study.publishers import FACTORS, FRED, FRENCH, OECD, ONS, SDMX, write_eiopa
 
-from incomerisk.pipeline._manifest import resolved_settings
+from incomerisk.pipeline.evidence._manifest import resolved_settings
 from incomerisk.study import load_study
-from incomerisk.study._snapshot import load_snapshot, save_snapshot
+from incomerisk.study.snapshot import load_snapshot, save_snapshot
 
 PRICES = "Date,Close\n2020-01-31,200\n2020-02-29,250\n"
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from study.folders import SAMPLES, StudyFolder
 
 from incomerisk import InputError
-from incomerisk.study._repeats import occurs_more_than
+from incomerisk.study.tables._repeats import occurs_more_than
 
 # The folder fixture makes a new study on every call, so that examples share nothing.
 seeded = settings(

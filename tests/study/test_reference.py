@@ -7,7 +7,7 @@ from study.folders import SAMPLES, StudyFolder
 from incomerisk._register import setting_lines
 from incomerisk.study import Settings
 from incomerisk.study._reference import pages
-from incomerisk.study._settings_reference import commented_settings
+from incomerisk.study.settings._reference import commented_settings
 
 
 @pytest.mark.parametrize("name", ["tables.md", "settings.md"])

@@ -5,7 +5,7 @@ from study.folders import CELLS, SAMPLES, StudyFolder, refusal_of
 
 from incomerisk import InputError
 from incomerisk.study import Settings, load_study
-from incomerisk.study._yaml import parse_override
+from incomerisk.study.settings._yaml import parse_override
 
 CURVE = SAMPLES["yield_curve"]
 

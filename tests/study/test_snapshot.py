@@ -7,7 +7,7 @@ import pytest
 from study.folders import SAMPLES, StudyFolder
 
 from incomerisk.study import Study
-from incomerisk.study._snapshot import load_snapshot, save_snapshot
+from incomerisk.study.snapshot import load_snapshot, save_snapshot
 
 
 @pytest.fixture(params=["", "4,M,a,1654-08-06,2006-05-02,,,open\n"], ids=["clean", "with exclusions"])
@@ -42,7 +42,7 @@ def test_a_table_is_read_only_when_used(study: Study, tmp_path: Path) -> None:
 def test_a_kernel_does_not_import_the_readers(folder: StudyFolder, tmp_path: Path) -> None:
     save_snapshot(folder.load(spells=SAMPLES["spells"]), tmp_path)
     code = (
-        "import sys; from incomerisk.study._snapshot import load_snapshot; "
+        "import sys; from incomerisk.study.snapshot import load_snapshot; "
         "load_snapshot(sys.argv[1]).tables['spells']; print({'pandera', 'openpyxl'} & set(sys.modules))"
     )
     result = subprocess.run(

@@ -9,8 +9,8 @@ import pytest
 from study.folders import CELLS, SAMPLES, SPELLS, StudyFolder
 
 from incomerisk.study import load_study
-from incomerisk.study._schemas import SCHEMAS, SERIES, metadata
-from incomerisk.study._table_settings import TABLE_NAMES
+from incomerisk.study.settings._sources import TABLE_NAMES
+from incomerisk.study.tables._schemas import SCHEMAS, SERIES, metadata
 
 EXCLUDE = "on_invalid_rows: exclude"
 

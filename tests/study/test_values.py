@@ -7,7 +7,7 @@ import pytest
 from study.folders import CELLS, SPELLS, StudyFolder
 
 from incomerisk._ages import age_bounds
-from incomerisk.study._labels import canonical_band
+from incomerisk.study.reading.cells._labels import canonical_band
 
 
 def _series(*values: str, name: str = "a", delimiter: str = ";") -> str:

@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from incomerisk._ages import age_bounds
+from incomerisk._ages import age_bounds, sort_by_age
 from incomerisk._errors import InputError
-
-GROUP = ["sex", "age_group"]
-CELL = ["year", *GROUP]
+from incomerisk._names import CELL, GROUP
+from incomerisk._wording import named
 
 
 @dataclass(frozen=True)
 class Experience:
+    """A table of inceptions or recoveries, filtered and summed to cells."""
+
     cells: pd.DataFrame
     """One row per year, sex and age band, with exposure, actual and expected."""
     rows: pd.DataFrame
@@ -28,20 +29,35 @@ class Experience:
     pooled: bool
     """Whether expected counts were made from the data, for want of a basis."""
 
+    def by_segment(self) -> pd.DataFrame | None:
+        """Exposure and claims by segment and cell; None if the rows have no column ``segment``."""
+        if "segment" not in self.rows:
+            return None
+        return self.rows.groupby(["segment", *CELL], dropna=False)[["exposure", "actual"]].sum().reset_index()
+
 
 def build_cells(
-    rows: pd.DataFrame, *, years: tuple[int, int] | None = None, ages: tuple[int, int] | None = None
+    rows: pd.DataFrame,
+    *,
+    years: tuple[int, int] | None = None,
+    ages: tuple[int, int] | None = None,
+    name: str = "",
 ) -> Experience:
     """Filter a table of inceptions or recoveries and sum it to cells.
 
     ``rows`` has year, sex, age_group, exposure, actual and perhaps expected. Finer rows are summed.
     ``build_cells(table, ages=(25, 59)).cells`` keeps the bands that lie wholly within those ages.
+
+    Without ``expected``, the counts come from equation (1.2). ``name`` is what an error calls the
+    table.
     """
     in_years = rows["year"].between(*years) if years else pd.Series(True, rows.index)
     in_ages = _within(rows["age_group"], ages) if ages else pd.Series(True, rows.index)
     kept = rows[in_years & in_ages]
     if kept.empty:
-        raise InputError(f"No row is left by the filters on years ({years}) and ages ({ages}). Widen them.")
+        raise InputError(
+            named(name, f"No row is left by the filters on years ({years}) and ages ({ages}). Widen them.")
+        )
     pooled = "expected" not in rows
     amounts = ["exposure", "actual"] + ([] if pooled else ["expected"])
     cells = kept.astype({"sex": str, "age_group": str}).groupby(CELL, as_index=False)[amounts].sum()
@@ -69,13 +85,6 @@ def pooled_rates(history: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
     return cells[GROUP].join(rates.rename("rate"), on=GROUP)["rate"]
 
 
-def sort_by_age(frame: pd.DataFrame, first: list[str]) -> pd.DataFrame:
-    """Sort by the columns ``first``, then from young to old."""
-    start = frame["age_group"].map(lambda band: age_bounds(band)[0])
-    ordered = frame.assign(_start=start).sort_values([*first, "_start"], kind="stable")
-    return ordered.drop(columns="_start").reset_index(drop=True)
-
-
 def _within(bands: pd.Series, ages: tuple[int, int]) -> pd.Series:
     inside = {}
     for band in bands.unique():
@@ -89,6 +98,8 @@ def actual_to_expected(cells: pd.DataFrame, by: list[str], *, level: float = 0.9
 
     The interval allows for chance in the counts alone: ``actual_to_expected(cells, ["year"])`` shows
     which years lie further from the basis than chance explains.
+
+    This is equation (1.1).
     """
     totals = cells.groupby(by, sort=False)[["exposure", "actual", "expected"]].sum().reset_index()
     actual, expected = totals["actual"].to_numpy(), totals["expected"].where(totals["expected"] > 0)

@@ -7,15 +7,12 @@ from itertools import compress
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from incomerisk._ages import age_bounds
+from incomerisk._calendar import month_numbers, months_apart
 from incomerisk._errors import InputError
-from incomerisk._types import Floats, Ints
-from incomerisk.experience._cells import CELL, GROUP
-
-UNEMPLOYMENT = "unemployment"
-CASH = "cash"
+from incomerisk._names import CELL, GROUP, UNEMPLOYMENT
+from incomerisk._types import Floats
 
 
 @dataclass(frozen=True)
@@ -116,18 +113,6 @@ def match_groups(rates: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
         part = rates[(rates["sex"] == own_sex) & (rates["age_group"] == own_band)]
         parts.append(part.assign(sex=sex, age_group=band, taken_from=f"{own_sex} {own_band}"))
     return pd.concat(parts, ignore_index=True)[[*CELL, "rate", "taken_from"]]
-
-
-def month_numbers(dates: ArrayLike) -> Ints:
-    """Months since January of the year 0."""
-    return np.asarray(dates).astype("M8[M]").astype(np.int64) + 12 * 1970
-
-
-def months_apart(dates: ArrayLike) -> int:
-    """The usual gap between a series' observations: 1, 2, 3, 4, 6 or 12 months."""
-    gaps = np.diff(np.sort(month_numbers(dates)))
-    usual = int(np.bincount(gaps).argmax()) if len(gaps) else 12
-    return usual if usual in (1, 2, 3, 4, 6) else 12
 
 
 def coverage(series: pd.DataFrame) -> pd.DataFrame:

@@ -15,9 +15,10 @@ import pandas as pd
 
 from incomerisk import _calendar as calendar
 from incomerisk._ages import OLDEST_AGE, band_places
+from incomerisk._calendar import YEAR_DAYS
 from incomerisk._errors import InputError
 from incomerisk._types import Floats, Ints, Mask
-from incomerisk.experience._kaplan_meier import YEAR_DAYS, entry_days
+from incomerisk.experience._kaplan_meier import entry_days
 
 _SEXES = ("male", "female", "all")
 _SLOTS = OLDEST_AGE + 2

@@ -19,10 +19,10 @@ from scipy.special import ndtri
 
 from incomerisk import _calendar as calendar
 from incomerisk._ages import band_places
+from incomerisk._calendar import YEAR_DAYS
 from incomerisk._errors import InputError
 from incomerisk._types import Floats, Ints
 
-YEAR_DAYS = 365
 NOBODY_AT_RISK = "nobody is at risk"
 _BATCH = 1_000_000
 
@@ -144,6 +144,8 @@ def risk_sets(
 
     ``risk_sets(spells, ["45-54"], period).rates()`` gives the yearly recovery rates, and
     ``.event_table("45-54")`` the daily counts behind them.
+
+    The rates and their errors are those of equation (6.2).
     """
     first, last = (calendar.day_number(day) for day in observation)
     shape = (len(age_groups), observation[1].year - observation[0].year + 1, duration_years * YEAR_DAYS + 1)

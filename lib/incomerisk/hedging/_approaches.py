@@ -12,6 +12,18 @@ from incomerisk.hedging._joint import Outcomes
 from incomerisk.hedging._simulation import published_reserve
 from incomerisk.hedging._tail import Estimate, tail_value_at_risk, value_at_risk
 
+APPROACHES = ("baseline", "unhedged", "economic", "perfect_tracking")
+
+
+def tracked_moves(
+    hedge: Hedge, betas: Mapping[str, pd.Series], returns: pd.DataFrame
+) -> dict[str, float] | None:
+    """Each of the hedge's portfolios' scaled return in its year; None if a yearly return is missing."""
+    earned = returns.reindex([hedge.year]).iloc[0]
+    if hedge.sensitivity and earned.isna().any():
+        return None
+    return {name: float(betas[name] @ earned) for name in hedge.sensitivity}
+
 
 def compare_approaches(
     losses: Floats,
@@ -24,6 +36,8 @@ def compare_approaches(
     """One year's expected loss and reserve under each approach.
 
     ``tracked_moves`` are the tracking portfolios' scaled returns. Without them there is no ``economic`` row.
+
+    The reserve is equation (5.2).
     """
     expected = {"baseline": basis_loss, "unhedged": basis_loss + hedge.constant}
     if tracked_moves is not None:
@@ -50,10 +64,10 @@ def compare_approaches(
 
 
 def compare_jointly(decision: Decision, outcomes: Outcomes, basis_loss: float, level: float) -> pd.DataFrame:
-    """The same for the joint simulation: the coming year's loss, plus all that later years exceed their
-    forecast by.
+    """Each approach's VaR, TVaR and reserve on the joint simulation's draws.
 
-    The baseline faces the unhedged loss too. It differs only in never holding less than the basis.
+    The loss is the coming year's, plus all that later years exceed their forecast by. The baseline
+    faces the unhedged loss too. It differs only in never holding less than the basis.
     """
     loss = basis_loss + outcomes.excess - decision.excess(decision.path)[0, 1:].sum()
     gains: dict[str, Floats | float] = {
@@ -84,3 +98,36 @@ def compare_jointly(decision: Decision, outcomes: Outcomes, basis_loss: float, l
             }
         )
     return pd.DataFrame(rows)
+
+
+def average_reserves(reserves: pd.DataFrame) -> pd.DataFrame:
+    """Means over the years of :func:`compare_approaches`, for the approaches that have every year.
+
+    ``saving`` is the share by which a reserve lies below the baseline's.
+    """
+    groups = reserves.groupby("approach")
+    means = groups[["mean_loss", "reserve", "share_exceeding", "hedge_gain", "tvar"]].mean()
+    means["reserve_se"] = groups["reserve_se"].apply(lambda errors: np.sqrt((errors**2).sum()) / len(errors))
+    means = means.loc[[name for name in APPROACHES if groups.size().get(name) == reserves["year"].nunique()]]
+    baseline = means["reserve"]["baseline"]
+    return means.assign(saving=(baseline - means["reserve"]) / (abs(baseline) or np.nan))
+
+
+def split_saving(averages: pd.DataFrame) -> pd.DataFrame:
+    """Part the saving in :func:`average_reserves` into what the forecast gives in cash, and what assets
+    add.
+    """
+    reserve = averages["reserve"]
+    pairs = {
+        "Better forecast": ("baseline", "unhedged"),
+        "Hedge": ("unhedged", "economic"),
+        "The paper's saving": ("baseline", "economic"),
+        "Hedge, if tracking were perfect": ("unhedged", "perfect_tracking"),
+    }
+    rows = [
+        (part, reserve[before] - reserve[after])
+        for part, (before, after) in pairs.items()
+        if after in reserve
+    ]
+    table = pd.DataFrame(rows, columns=["part", "saving"])
+    return table.assign(share=table["saving"] / abs(reserve["baseline"]))

@@ -8,23 +8,23 @@ an outcome.
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from incomerisk._errors import InputError, TooLittleData
+from incomerisk._names import GROUP, RECOMMENDED, Kind
 from incomerisk._types import Floats
 from incomerisk.experience import Economy, yearly_returns
-from incomerisk.experience._cells import GROUP
 from incomerisk.hedging._decision import Book, Decision, decide
-from incomerisk.hedging._hedge import SIGNS, Flow, Kind, derive_hedge, group_shifts
+from incomerisk.hedging._hedge import SIGNS, Flow, derive_hedge, group_shifts
 from incomerisk.hedging._markets import Markets
-from incomerisk.hedging._news import track_news
+from incomerisk.hedging._news import NewsPortfolio, track_news
 from incomerisk.hedging._terms_of_trade import HedgeTerms
 from incomerisk.hedging._tracking import tracking_portfolio
 from incomerisk.hedging._variance import variance_removed
-from incomerisk.regression._by_year import FEWEST_YEARS, as_known, yearly_totals
+from incomerisk.regression import FEWEST_YEARS, as_known, yearly_totals
 
 COLUMNS = ["horizon", "year", "forecast", "actual", "hedge_gain", "costs", "first_year_gain", "gross"]
 _LONGEST_FIRST_FIT = 12
@@ -114,6 +114,8 @@ def backtest(book: Book, markets: Markets, terms: HedgeTerms | None = None) -> p
 
     ``actual`` is the present value of the excess claims that then came about, and ``hedge_gain`` is after
     costs.
+
+    Pass the record to :func:`summarise_backtest` for the variance removed, equation (5.4).
     """
     terms = terms or HedgeTerms()
     accounts = [_Account(markets, terms, horizon) for horizon in range(1, terms.horizon + 1)]
@@ -181,9 +183,32 @@ def backtest_published(
     return account.table
 
 
+@dataclass(frozen=True)
+class Walk:
+    """One indicator's recommended portfolio, fitted and held year after year."""
+
+    record: pd.DataFrame
+    """As :func:`backtest` gives it."""
+    held: pd.DataFrame
+    """The amounts, by year and asset."""
+    horizon: int
+
+    @property
+    def summary(self) -> pd.Series:
+        """As :func:`summarise_backtest` gives it."""
+        return summarise_backtest(self.record, [self.horizon]).iloc[0]
+
+    @property
+    def turnover(self) -> float:
+        """The amount traded in a year over the amount held."""
+        return float(
+            self.held.diff().abs().sum(axis=1)[1:].sum() / (self.held.abs().sum(axis=1)[1:].sum() or np.nan)
+        )
+
+
 def backtest_indicator(
     markets: Markets, indicator: str, horizon: int, terms: HedgeTerms, *, first_fit: int = 20
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> Walk:
     """The record of one unit of exposure to an indicator's surprise, hedged for the first year only, and the
     amounts held.
 
@@ -203,7 +228,7 @@ def backtest_indicator(
             forecast := portfolio.forecasts[past.december(year - 1)]
         ):
             continue
-        held[year] = terms.limit(portfolio.beta, portfolio.covariance, 1.0)
+        held[year] = portfolio.within(terms)
         last = year + horizon - 1
         outcome = (
             markets.series(indicator).restore(markets.series(indicator).complete[markets.december(last)])
@@ -213,13 +238,14 @@ def backtest_indicator(
         unit = past.series(indicator).unit
         actual = outcome / unit if unit else np.log(outcome) if outcome > 0 else np.nan
         account.record(year, forecast, float(actual), [held[year]])
-    record = account.table
-    return record, pd.DataFrame.from_dict(held, orient="index", columns=markets.assets)
+    return Walk(account.table, pd.DataFrame.from_dict(held, orient="index", columns=markets.assets), horizon)
 
 
-def summarise(record: pd.DataFrame, horizons: Iterable[int]) -> pd.DataFrame:
+def summarise_backtest(record: pd.DataFrame, horizons: Iterable[int]) -> pd.DataFrame:
     """By horizon: the share of variance removed after costs, its 95% interval, and whether that
     lies above zero.
+
+    The share is equation (5.4).
     """
     rows = []
     for horizon in horizons:
@@ -243,3 +269,30 @@ def summarise(record: pd.DataFrame, horizons: Iterable[int]) -> pd.DataFrame:
             "mean_costs",
         ],
     )
+
+
+def news_record(
+    portfolios: Mapping[tuple[str, int], NewsPortfolio],
+    walks: Mapping[tuple[str, int], Walk],
+    terms: HedgeTerms,
+) -> pd.DataFrame:
+    """By indicator and horizon: today's portfolio's fit and leverage, and what its walk forward achieved."""
+    rows = []
+    for (name, horizon), portfolio in portfolios.items():
+        walk, summary = walks[name, horizon], walks[name, horizon].summary
+        rows.append(
+            {
+                "method": RECOMMENDED,
+                "indicator": name,
+                "horizon": horizon,
+                "r2_in_sample": portfolio.r2_in_sample,
+                "r2_out_of_sample": summary["variance_removed"],
+                **summary[["low", "high", "years"]].to_dict(),
+                "gross_leverage": np.abs(portfolio.within(terms)).sum(),
+                "highest_leverage": walk.record["gross"].max(),
+                "turnover": walk.turnover,
+                "penalty": portfolio.penalty,
+                "kept": portfolio.kept,
+            }
+        )
+    return pd.DataFrame(rows, columns=None if rows else ["method", "indicator", "horizon"])

@@ -6,23 +6,23 @@ its value there is held in cash, and its slope on each indicator and year is inv
 portfolio.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from incomerisk._errors import TooLittleData
+from incomerisk._names import TREND, Kind
 from incomerisk._types import Floats
 from incomerisk.experience import Economy
-from incomerisk.hedging._hedge import SIGNS, Kind
+from incomerisk.hedging._hedge import SIGNS, Flow
 from incomerisk.hedging._markets import Markets
 from incomerisk.hedging._news import NewsPortfolio, track_news
 from incomerisk.hedging._terms_of_trade import HedgeTerms
-from incomerisk.regression._by_year import ClusteredFit, as_known, yearly_totals
-from incomerisk.regression._choice import Choice
-from incomerisk.regression._terms import TREND, Term, economic_terms
+from incomerisk.regression import Choice, ClusteredFit, Term, as_known, economic_terms, yearly_totals
 
 _LARGEST_LOG_RATIO = 3.0
 """A projected A/E stays between 1/20 and 20, so that one wild draw cannot carry a simulation."""
@@ -46,8 +46,10 @@ class Book:
 
 @dataclass(frozen=True)
 class Decision:
-    """Paths of the indicators are arrays by draw, indicator and year of the horizon, on the scale
-    of ``Series``.
+    """The recommended hedge for one year.
+
+    Paths of the indicators are arrays by draw, indicator and year of the horizon: in logs for a
+    positive indicator, and else in units of its mean size.
     """
 
     year: int
@@ -127,6 +129,7 @@ class Decision:
 
     @cached_property
     def forecast(self) -> float:
+        """The liability's value on the forecast path."""
         return float(self.excess(self.path).sum())
 
     @cached_property
@@ -139,6 +142,7 @@ class Decision:
 
     @property
     def exposure(self) -> float:
+        """The effect of a 100% move in every indicator, on which the limits rest."""
         return float(np.abs(self.sensitivity).sum())
 
     def wanted(self, later: int = 0) -> Floats:
@@ -176,7 +180,41 @@ class Decision:
 
     @property
     def cash(self) -> float:
+        """The forecast less the positions."""
         return self.forecast - float(self.amounts.sum())
+
+    @property
+    def long(self) -> float:
+        """The sum of the long positions."""
+        return float(self.amounts.clip(min=0).sum())
+
+    @property
+    def short(self) -> float:
+        """The sum of the short positions, which is negative."""
+        return float(self.amounts.clip(max=0).sum())
+
+    def outlook(self) -> pd.DataFrame:
+        """By indicator and year: its forecast, and what the liability gains if it comes out 1% higher."""
+        rows = [
+            (
+                name,
+                self.year + ahead,
+                self.markets.series(name).restore(self.path[0, place, ahead]),
+                self.sensitivity[place, ahead] / 100,
+            )
+            for place, name in enumerate(self.indicators)
+            for ahead in range(self.terms.horizon)
+        ]
+        return pd.DataFrame(rows, columns=["indicator", "year", "forecast", "sensitivity"])
+
+    def adverse_rise(self, deviations: float = 2) -> tuple[float, float]:
+        """The liability's rise if every surprise is adverse by so many standard deviations: exact, and
+        linear.
+        """
+        spread = np.array([[np.nanstd(portfolio.surprises) for portfolio in row] for row in self.portfolios])
+        adverse = deviations * spread * np.sign(self.sensitivity)
+        exact = self.excess(self.path + adverse).sum() - self.forecast
+        return float(exact), float((adverse * self.sensitivity).sum())
 
     def by_indicator(self) -> dict[str, float]:
         """The net amount invested for each. What the limits change is shared in proportion to the
@@ -195,6 +233,8 @@ def decide(book: Book, markets: Markets, year: int, terms: HedgeTerms | None = N
 
     ``decide(Book({"inceptions": cells}), Markets(indicators, returns), 2022).amounts`` is what to hold in
     each asset.
+
+    The liability is equation (4.6), and the positions follow from equation (4.7).
     """
     past, cells = markets.until(year - 1), book.known(year - 1)
     if past.indicators.empty:
@@ -205,3 +245,17 @@ def decide(book: Book, markets: Markets, year: int, terms: HedgeTerms | None = N
     decision = Decision(year, fits, volumes, past, terms or HedgeTerms(), book.cost)
     decision.path  # noqa: B018 - a lack of history is raised here, and not at some later use
     return decision
+
+
+def decide_each_year(
+    book: Book, markets: Markets, years: Iterable[int], terms: HedgeTerms, *, flows: Iterable[Flow]
+) -> dict[int, Decision]:
+    """:func:`decide` for each year that has enough history, at the expected counts of ``flows``.
+
+    With the published method's flows, both methods hedge the same average portfolio.
+    """
+    volumes, decisions = {flow.kind: float(flow.expected.sum()) for flow in flows}, {}
+    for year in years:
+        with suppress(TooLittleData):
+            decisions[year] = replace(decide(book, markets, year, terms), volumes=volumes)
+    return decisions

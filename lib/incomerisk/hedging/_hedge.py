@@ -15,22 +15,19 @@ Summed over the cells, ``H = C + sum(a x)``. For a series that is not positive, 
 and the slope of its level is 1.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from incomerisk._ages import sort_by_age
 from incomerisk._errors import InputError
+from incomerisk._names import GROUP, INTERCEPT, TREND, UNEMPLOYMENT, Kind
 from incomerisk._types import Floats
 from incomerisk.experience import Economy
-from incomerisk.experience._cells import GROUP, sort_by_age
-from incomerisk.experience._economy import UNEMPLOYMENT
-from incomerisk.regression import Model
-from incomerisk.regression._terms import INTERCEPT, TREND, Term, economic_terms
+from incomerisk.regression import Model, Term, economic_terms
 
-Kind = Literal["inceptions", "recoveries"]
 SIGNS: dict[Kind, float] = {"inceptions": 1.0, "recoveries": -1.0}
 
 
@@ -57,7 +54,10 @@ class Flow:
 
 @dataclass(frozen=True)
 class Hedge:
-    """``H = constant + sum(sensitivity[name] * move of name)`` for one year."""
+    """``H = constant + sum(sensitivity[name] * move of name)`` for one year.
+
+    Its cash is equation (4.4), and its value at the year-end equation (4.5).
+    """
 
     year: int
     constant: float
@@ -85,7 +85,10 @@ def average_year(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def group_shifts(cells: pd.DataFrame, economy: Economy) -> pd.DataFrame:
-    """Each group's mean gap to the overall unemployment rate over the claim years, and the gap's spread."""
+    """Each group's mean gap to the overall unemployment rate over the claim years, and the gap's spread.
+
+    The shift is that of equation (4.2).
+    """
     cells = cells[["year", *GROUP]].drop_duplicates()
     gap = np.zeros(len(cells))
     if economy.by_group is not None:
@@ -99,7 +102,7 @@ def group_shifts(cells: pd.DataFrame, economy: Economy) -> pd.DataFrame:
     )
 
 
-def tracked_indicators(models: Sequence[Model], economy: Economy) -> list[str]:
+def tracked_indicators(models: Iterable[Model], economy: Economy) -> list[str]:
     """Unemployment, and every indicator that enters a model unlagged."""
     known = economic_terms(economy)
     used = {
@@ -148,6 +151,8 @@ def derive_hedge(
     """C and a for ``year``, from what is known at the end of the year before.
 
     ``hedge.positions({"unemployment": portfolio.scale})`` then gives the amounts to invest.
+
+    The excess loss of equation (4.1) takes the linear form of equation (4.3).
     """
     constant, sensitivity = 0.0, dict[str, float]()
     for flow in flows:
@@ -160,9 +165,18 @@ def derive_hedge(
 
 
 def approximation_errors(
-    flows: Sequence[Flow], economy: Economy, shifts: pd.DataFrame, years: Sequence[int], *, cost: float = 1.0
+    flows: Sequence[Flow],
+    economy: Economy,
+    shifts: pd.DataFrame,
+    years: Sequence[int],
+    *,
+    cost: float = 1.0,
+    with_share: bool = False,
 ) -> pd.DataFrame:
-    """By year: the models' exact H, the linearised H, and the two errors that make up the difference."""
+    """By year: the models' exact H, the linearised H, and the two errors that make up the difference.
+
+    ``with_share`` adds their sum as a ``share`` of the expected cost of the first flow.
+    """
     rows = []
     for year in years:
         exact = without_exp = 0.0
@@ -174,4 +188,7 @@ def approximation_errors(
         hedge = derive_hedge(flows, economy, shifts, year, cost=cost)
         linear = hedge.value({name: economy.moves(name)[year] for name in hedge.sensitivity})
         rows.append((year, exact, without_exp - exact, linear - without_exp, linear))
-    return pd.DataFrame(rows, columns=["year", "exact", "exp_error", "shift_error", "linearised"])
+    errors = pd.DataFrame(rows, columns=["year", "exact", "exp_error", "shift_error", "linearised"])
+    if with_share:
+        errors["share"] = (errors["linearised"] - errors["exact"]) / (cost * flows[0].expected.sum())
+    return errors

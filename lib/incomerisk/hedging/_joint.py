@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from incomerisk._names import Kind
 from incomerisk._random import stream
 from incomerisk._types import Floats
 from incomerisk.experience import Economy
 from incomerisk.hedging._decision import Book, Decision
-from incomerisk.hedging._hedge import Kind
 from incomerisk.hedging._markets import ahead
-from incomerisk.regression._by_year import cell_dispersion
+from incomerisk.regression import cell_dispersion
 
 SOURCES = (
     "economy this year",
@@ -39,6 +39,8 @@ _WORLDS = 20
 
 @dataclass(frozen=True)
 class Outcomes:
+    """The draws of the joint simulation."""
+
     excess: Floats
     """The present value of the horizon's excess claims."""
     gain: Floats
@@ -169,7 +171,10 @@ def _draw(
 
 
 def simulate_jointly(decision: Decision, book: Book, *, draws: int = 10_000, seed: int = 1) -> Outcomes:
-    """Hedged and unhedged outcomes on the same draws."""
+    """Hedged and unhedged outcomes on the same draws.
+
+    The liability drawn is that of equation (4.6).
+    """
     random, gains = stream(seed, "joint simulation", decision.year), _past_gains(decision)
     dispersions = {kind: cell_dispersion(cells) for kind, cells in book.known(decision.year - 1).items()}
     planned = [decision.planned(later) for later in range(decision.terms.horizon)]

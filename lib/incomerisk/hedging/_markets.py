@@ -13,9 +13,11 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from incomerisk._calendar import month_numbers, months_apart
+from incomerisk._errors import InputError
+from incomerisk._names import CASH
 from incomerisk._types import Floats
-from incomerisk.experience import yearly_indicators
-from incomerisk.experience._economy import CASH, month_numbers, months_apart
+from incomerisk.experience import coverage, yearly_indicators, yearly_returns
 
 Result = TypeVar("Result")
 
@@ -54,7 +56,21 @@ class Markets:
         return result
 
     def until(self, year: int) -> "Markets":
+        """What was known at the end of ``year``."""
         return self.once(Markets._until, year)
+
+    def up_to_date(self) -> "Markets":
+        """Up to the last year that has every return; or the year before, if more indicators are complete
+        then.
+        """
+        counts = coverage(self.indicators)
+        complete = (counts["found"] >= counts["due"]).groupby(counts["year"]).sum()
+        recent = complete[complete.index.isin(yearly_returns(self.returns)[self.assets].dropna().index)].iloc[
+            -2:
+        ]
+        if recent.empty:
+            raise InputError("No year has both indicators and a full year of every asset's returns.")
+        return self.until(int(recent.index[recent == recent.max()].max()))
 
     def _until(self, year: int) -> "Markets":
         return Markets(*(table[table["date"].dt.year <= year] for table in (self.indicators, self.returns)))

@@ -11,14 +11,19 @@ portfolio is
 scaled down until they do not.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from incomerisk._errors import TooLittleData
+from incomerisk._names import TREND, UNEMPLOYMENT
 from incomerisk._types import Floats, Ints
+from incomerisk.experience import Economy
 from incomerisk.hedging._markets import Markets, ahead
 from incomerisk.hedging._mix import FEWEST_YEARS, find_mix
+from incomerisk.hedging._terms_of_trade import HedgeTerms
+from incomerisk.regression import Model, economic_terms
 
 _PRIOR_YEARS = 3
 """The controls are pulled towards "no change" with the weight of this many years."""
@@ -26,8 +31,10 @@ _PRIOR_YEARS = 3
 
 @dataclass(frozen=True)
 class NewsPortfolio:
-    """``surprises`` and ``left_out_betas`` are by origin, from fits without its block; NaN where
-    there is none.
+    """The recommended portfolio for one indicator and one year of the horizon.
+
+    ``surprises`` and ``left_out_betas`` are by origin, from fits without its block; NaN where there is
+    none.
     """
 
     beta: Floats
@@ -43,6 +50,10 @@ class NewsPortfolio:
     covariance: Floats
     mean_returns: Floats
 
+    def within(self, terms: HedgeTerms) -> Floats:
+        """``beta``, brought within the limits on leverage and short positions."""
+        return terms.limit(self.beta, self.covariance, 1.0)
+
 
 def _controls(markets: Markets, indicator: str) -> Floats:
     """The latest value against the year's mean, its change over half a year (or one step), and its level."""
@@ -52,7 +63,10 @@ def _controls(markets: Markets, indicator: str) -> Floats:
 
 
 def track_news(markets: Markets, indicator: str, horizon: int) -> NewsPortfolio:
-    """The portfolio whose return over the next year tracks the surprise in the mean of year ``horizon``."""
+    """The portfolio whose return over the next year tracks the surprise in the mean of year ``horizon``.
+
+    The regression is equation (3.4). Raises ``TooLittleData`` if the history is too short.
+    """
     return markets.once(_track, indicator, horizon)
 
 
@@ -127,3 +141,10 @@ def _track(markets: Markets, indicator: str, horizon: int) -> NewsPortfolio:
         covariance,
         mean_returns,
     )
+
+
+def news_indicators(models: Iterable[Model], economy: Economy) -> list[str]:
+    """Unemployment, and every indicator in the models: over several years a lagged one needs a hedge too."""
+    known = economic_terms(economy)
+    used = [known[term].indicator for model in models for term in model.terms if term != TREND]
+    return list(dict.fromkeys([*(name for name in economy.names if name == UNEMPLOYMENT), *used]))

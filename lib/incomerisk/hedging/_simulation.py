@@ -19,6 +19,18 @@ _BLOCK = 2**15
 """Normals drawn at a time: few enough to stay in the processor's cache."""
 
 
+def opening_loss(flows: Sequence[Flow], *, cost: float = 1.0) -> float:
+    """The yearly cost of the claims in payment, which opens equation (5.1). Without recoveries it is zero."""
+    return float(cost * sum(flow.groups["exposure"].sum() for flow in flows if flow.kind == "recoveries"))
+
+
+def basis_loss(flows: Sequence[Flow], *, cost: float = 1.0) -> float:
+    """The year's loss if every count is as the basis expects."""
+    return float(
+        opening_loss(flows, cost=cost) + cost * sum(flow.sign * flow.expected.sum() for flow in flows)
+    )
+
+
 def simulate_losses(
     flows: Sequence[Flow],
     spreads: Mapping[str, float],
@@ -33,6 +45,8 @@ def simulate_losses(
     """Draws of ``opening_loss + cost * (inceptions - recoveries)`` in ``year``.
 
     ``spreads`` gives the standard deviation of the response of each kind of flow.
+
+    The loss is equation (5.1).
     """
     losses = np.full(draws, float(opening_loss))
     for flow in flows:
@@ -55,7 +69,10 @@ def simulate_losses(
 
 
 def published_reserve(losses: Floats, expected_loss: float, level: float) -> Estimate:
-    """The paper's reserve. Where no draw exceeds the expected loss, it is that loss."""
+    """The paper's reserve. Where no draw exceeds the expected loss, it is that loss.
+
+    This is equation (5.2).
+    """
     exceeding = int((losses > expected_loss).sum())
     if not exceeding:
         return Estimate(expected_loss, 0.0)

@@ -12,6 +12,8 @@ THIN_TAIL = 10
 
 
 class Estimate(NamedTuple):
+    """A simulated figure and its Monte Carlo standard error."""
+
     value: float
     se: float
 
@@ -47,7 +49,10 @@ def mean_of_largest(losses: Floats, count: float) -> Estimate:
 
 
 def tail_value_at_risk(losses: Floats, level: float) -> Estimate:
-    """The mean of the worst ``1 - level`` of the losses: ``tail_value_at_risk(losses, 0.999).value``."""
+    """The mean of the worst ``1 - level`` of the losses: ``tail_value_at_risk(losses, 0.999).value``.
+
+    Its standard error comes from equation (5.3).
+    """
     return mean_of_largest(losses, _tail_draws(losses, level))
 
 

@@ -9,6 +9,8 @@ from incomerisk._types import Floats
 
 
 class HedgeTerms(Section):
+    """The settings under ``hedge``: the horizon, the limits and the costs."""
+
     horizon: int = Field(default=3, ge=1, le=10)
     """Years of excess claims that the recommended hedge covers."""
     interest: float = Field(default=0.03, gt=-0.5, le=1)

@@ -15,6 +15,8 @@ from incomerisk._types import Floats
 
 @dataclass(frozen=True)
 class TrackingPortfolio:
+    """A published portfolio, with its fit in and out of sample."""
+
     beta: pd.Series
     """Amount in each asset per unit of the move tracked."""
     history: pd.DataFrame
@@ -53,6 +55,8 @@ def tracking_portfolio(moves: pd.Series, returns: pd.DataFrame) -> TrackingPortf
 
     ``tracking_portfolio(economy.moves("unemployment").loc[1999:2016], returns)``. Judge it by
     ``r2_out_of_sample``: with almost as many assets as years, the fit in sample is high by construction.
+
+    The regression is equation (3.1), the weights are equation (3.2), and the fit is equation (3.3).
     """
     held = returns.reindex(moves.index)
     for name, series in [(moves.name, moves), *held.items()]:

@@ -7,7 +7,8 @@ from scipy.special import stdtrit
 
 from incomerisk._types import Floats
 
-FEWEST_YEARS = 5
+FEWEST_TESTS = 5
+"""The fewest walk-forward tests that give an interval, and so a verdict."""
 
 
 class Removed(NamedTuple):
@@ -26,12 +27,14 @@ def variance_removed(surprises: Floats, gains: Floats, *, overlap: int = 1, leve
 
     The log of the ratio gets a Student interval. Its error comes from leaving out each run of ``overlap``
     years, since surprises that look several years ahead share them.
+
+    The share is equation (5.4).
     """
     years, hedged = len(surprises), surprises - gains
     if years < 3 or not surprises.var() > 0:
         return Removed(np.nan, np.nan, np.nan)
     ratio = hedged.var() / surprises.var()
-    if years < FEWEST_YEARS:
+    if years < FEWEST_TESTS:
         return Removed(float(1 - ratio), np.nan, np.nan)
     run = max(min(overlap, years // 4), 1)
     kept = [np.r_[:start, start + run : years] for start in range(years - run + 1)]

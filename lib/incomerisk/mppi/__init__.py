@@ -1,31 +1,102 @@
 """Mortgage payment protection: bases, the multi-state model, premiums and provisions."""
 
-from incomerisk.mppi._basis import Basis, kazo, own_basis, verbond
+from incomerisk.mppi._basis import (
+    RECOVERY_YEARS,
+    VERBOND_CLASSES,
+    Basis,
+    kazo,
+    own_basis,
+    verbond,
+    verbond_incidence,
+)
+from incomerisk.mppi._experience import back_test, cost_of_a_claim_now, unemployment_rates
 from incomerisk.mppi._interest import Curve
-from incomerisk.mppi._portfolio import Portfolio, portfolio_at
-from incomerisk.mppi._premium import Life, Quote, price_policies, quote
-from incomerisk.mppi._provisions import ClaimValues, value_claims
+from incomerisk.mppi._portfolio import (
+    BestEstimate,
+    Portfolio,
+    best_estimate,
+    earned_premiums,
+    future_cover,
+    handling_rate,
+    portfolio_at,
+)
+from incomerisk.mppi._premium import (
+    Life,
+    LifePremiums,
+    Quote,
+    life_premiums,
+    nearest_cover,
+    premiums_by_policy,
+    price_policies,
+    quote,
+)
+from incomerisk.mppi._provisions import ClaimValues, roll_forward_gap, value_claims
+from incomerisk.mppi._retention import corrected_basis, corrected_retention, emptied_ages, realised_retention
+from incomerisk.mppi._revenue import Revenue, compare_revenue, limited_lives, premiums_by_age
+from incomerisk.mppi._revision import previous_tariff, prudence_effect, retirement_effect, revision_grid
+from incomerisk.mppi._screening import ValuedRows, screen_rows
 from incomerisk.mppi._states import state_probabilities
-from incomerisk.mppi._tariff import Conditions, Loadings, Tariff
-from incomerisk.mppi._unemployment import UnemploymentBasis
+from incomerisk.mppi._tariff import (
+    THESIS_FACTOR,
+    UNEMPLOYMENT_BANDS,
+    Conditions,
+    Loadings,
+    Tariff,
+    UnemploymentBand,
+)
+from incomerisk.mppi._unemployment import UnemploymentBasis, national_rates
 
 __all__ = [
+    "RECOVERY_YEARS",
+    "THESIS_FACTOR",
+    "UNEMPLOYMENT_BANDS",
+    "VERBOND_CLASSES",
     "Basis",
+    "BestEstimate",
     "ClaimValues",
     "Conditions",
     "Curve",
     "Life",
+    "LifePremiums",
     "Loadings",
     "Portfolio",
     "Quote",
+    "Revenue",
     "Tariff",
+    "UnemploymentBand",
     "UnemploymentBasis",
+    "ValuedRows",
+    "back_test",
+    "best_estimate",
+    "compare_revenue",
+    "corrected_basis",
+    "corrected_retention",
+    "cost_of_a_claim_now",
+    "earned_premiums",
+    "emptied_ages",
+    "future_cover",
+    "handling_rate",
     "kazo",
+    "life_premiums",
+    "limited_lives",
+    "national_rates",
+    "nearest_cover",
     "own_basis",
     "portfolio_at",
+    "premiums_by_age",
+    "premiums_by_policy",
+    "previous_tariff",
     "price_policies",
+    "prudence_effect",
     "quote",
+    "realised_retention",
+    "retirement_effect",
+    "revision_grid",
+    "roll_forward_gap",
+    "screen_rows",
     "state_probabilities",
+    "unemployment_rates",
     "value_claims",
     "verbond",
+    "verbond_incidence",
 ]

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.polynomial import polyval
 
-from incomerisk._ages import OLDEST_AGE
+from incomerisk._ages import AGES, OLDEST_AGE
 from incomerisk._errors import InputError
 from incomerisk._types import Floats
 from incomerisk.mppi import _mortality
 
 SEXES = ("male", "female")
-AGES = np.arange(OLDEST_AGE + 1)
 RECOVERY_YEARS = 5
+"""The duration years in which a yearly basis has recovery."""
 LAST_RATED_AGE = 65
 _DURATIONS = np.arange(1, RECOVERY_YEARS + 1)
 _ATTAINED = np.minimum(AGES[:, None] + _DURATIONS, LAST_RATED_AGE)
@@ -35,6 +35,8 @@ class Basis:
     The first axis of ``incidence`` and ``recovery`` is the year of a projection. Its last entry lasts for
     good,
     and only a stressed basis has more than one.
+
+    A claim stays through a duration year with the probability of equation (7.1).
     """
 
     name: str
@@ -77,6 +79,45 @@ class Basis:
         """
         months = np.cumprod(np.repeat(self.staying[0, sex_index(sex), self.rated(age)], 12))
         return float(months[deferment_months : deferment_months + 12 * benefit_years].sum())
+
+    def table(self) -> pd.DataFrame:
+        """The rates in the layout that :func:`own_basis` reads."""
+        parts = [
+            pd.DataFrame(
+                {
+                    "sex": sex,
+                    "age": AGES,
+                    "incidence": self.incidence[0, place],
+                    "mortality": self.mortality[place],
+                }
+                | {f"recovery_{year}": self.recovery[0, place, :, year - 1] for year in _DURATIONS}
+            )
+            for place, sex in enumerate(SEXES)
+        ]
+        return pd.concat(parts).dropna()
+
+    def retention_table(self, years: int = 20) -> pd.DataFrame:
+        """``retention`` by sex and age at onset up to 66, in the columns ``year_1`` onwards."""
+        rows = [(*life, *self.retention(*life, years)) for life in self._lives]
+        return pd.DataFrame(rows, columns=["sex", "age", *(f"year_{n}" for n in range(1, years + 1))])
+
+    def duration_table(self, *, deferment_months: int, benefit_years: Sequence[int]) -> pd.DataFrame:
+        """``expected_months`` by sex and age at onset up to 66, in a column ``years_n`` for each period."""
+        rows = [
+            (
+                *life,
+                *(
+                    self.expected_months(*life, deferment_months=deferment_months, benefit_years=n)
+                    for n in benefit_years
+                ),
+            )
+            for life in self._lives
+        ]
+        return pd.DataFrame(rows, columns=["sex", "age", *(f"years_{n}" for n in benefit_years)])
+
+    @property
+    def _lives(self) -> list[tuple[str, int]]:
+        return [(sex, age) for sex in SEXES for age in range(self.ages[0], min(self.ages[1], 66) + 1)]
 
     def rated(self, age: int) -> int:
         """``age``, or an error if the basis has no rates for it."""
@@ -147,6 +188,7 @@ VERBOND_CLASSES: tuple[tuple[float, Sequence[float], float, Sequence[Sequence[fl
     ),
     (4.219e-4, (-3.469e-3, 3.024e-4, -6.962e-6, 7.848e-8), 1.0, ((0.0,),) * 4),
 )
+"""The coefficients of formulas 4.1.2 and 4.1.3 of Huijberts (2014), by class of disability."""
 VERBOND_CLASS_NAMES = ("35-80% disabled", "80-100% disabled", "fully and lastingly disabled")
 
 
@@ -162,6 +204,12 @@ def verbond_classes() -> tuple[Floats, Floats]:
         for *_, lines in VERBOND_CLASSES
     ]
     return np.clip(incidence, 0, 1), np.clip(recovery, 0, 1)
+
+
+def verbond_incidence() -> pd.DataFrame:
+    """The incidence of each of the three classes behind :func:`verbond`, from age 16 to 70."""
+    by_class = dict(zip(VERBOND_CLASS_NAMES, verbond_classes()[0][:, 16:71], strict=True))
+    return pd.DataFrame(by_class, AGES[16:71]).reset_index(names="age")
 
 
 def verbond(

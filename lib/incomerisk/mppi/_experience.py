@@ -1,78 +1,21 @@
 """The bases against the study's own experience."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from incomerisk import _calendar as calendar
-from incomerisk._ages import band_places, enclosing
+from incomerisk._ages import age_bounds, band_places, enclosing
+from incomerisk._names import COVERS
 from incomerisk._types import Floats
-from incomerisk.experience import risk_sets
-from incomerisk.experience._kaplan_meier import YEAR_DAYS
-from incomerisk.mppi._basis import AGES, RECOVERY_YEARS, Basis
 from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._portfolio import claim_level
-from incomerisk.mppi._provisions import COVERS, Claims, project_claims
-from incomerisk.mppi._tariff import Tariff, UnemploymentBand, last_paid_month
+from incomerisk.mppi._provisions import Claims, project_claims
+from incomerisk.mppi._tariff import THESIS_FACTOR, Tariff, UnemploymentBand, last_paid_month
 from incomerisk.mppi._unemployment import correction_factor
 from incomerisk.mppi._valuation import Lives
-
-
-def realised_retention(
-    spells: pd.DataFrame, observation: tuple[date, date], bands: Sequence[str], basis: Basis
-) -> pd.DataFrame:
-    """By age band and duration year: the share not yet recovered, in the spells and on the basis.
-
-    Death is left out of both. The basis is averaged over the spells' ages at onset. A year with nobody at
-    risk on most
-    of its days, such as one within the deferment, is not ``observed`` and carries the basis's own rate.
-    """
-    rates = risk_sets(spells, bands, observation, duration_years=RECOVERY_YEARS).rates()
-    ages = calendar.age_on(
-        calendar.day_numbers(spells["birth_date"]), calendar.day_numbers(spells["onset_date"])
-    )
-    retained = np.cumprod(1 - basis.recovery[0], axis=2)
-    women = (
-        (spells["sex"] == "female") + 0.5 * (spells["sex"] == "all")
-        if "sex" in spells
-        else np.full(len(ages), 0.5)
-    )
-    counts = np.array([np.bincount(ages, weights, len(AGES)) for weights in (1 - women, women)]) * ~np.isnan(
-        retained[..., 0]
-    )
-    parts = []
-    for place, band in enumerate(bands):
-        weights = counts * (band_places(AGES, bands) == place)
-        if not weights.any():
-            continue
-        expected = np.tensordot(weights, np.nan_to_num(retained), 2) / weights.sum()
-        own = rates[rates["age_group"] == band]
-        observed = (own["days_covered"] > YEAR_DAYS / 2) | (own["rate"] == 1)
-        before = np.concatenate([[1.0], expected[:-1]])
-        staying = np.where(observed, 1 - own["rate"], expected / np.where(before > 0, before, 1))
-        parts.append(
-            own[["age_group", "duration_year"]].assign(
-                basis=expected, realised=np.cumprod(staying), observed=observed
-            )
-        )
-    return (
-        pd.concat(parts, ignore_index=True)
-        if parts
-        else pd.DataFrame(columns=["age_group", "duration_year", "basis", "realised", "observed"])
-    )
-
-
-def retention_corrections(retention: pd.DataFrame) -> pd.Series:
-    """Each band's mean excess of basis over realised retention, in the years observed."""
-    seen = retention[retention["observed"].astype(bool)]
-    return (seen["basis"] - seen["realised"]).groupby(seen["age_group"], sort=False).mean().astype(float)
-
-
-def corrections_by_age(corrections: pd.Series) -> Floats:
-    return np.asarray(np.append(corrections.to_numpy(float), 0.0)[band_places(AGES, list(corrections.index))])
 
 
 def unemployment_factors(
@@ -104,6 +47,36 @@ def unemployment_factors(
     ]
     overall = correction_factor(rates(["year"])["national"], rates(["year"])["claims"]) if table else np.nan
     return pd.DataFrame(table, columns=["age_group", "national_rate", "realised_rate", "factor"]), overall
+
+
+def unemployment_rates(
+    bands: Mapping[str, UnemploymentBand],
+    realised: pd.DataFrame | None = None,
+    *,
+    factors: Literal["by_band", "overall"] = "by_band",
+    factor: float = THESIS_FACTOR,
+) -> pd.DataFrame:
+    """By age band: the yearly ``probability`` of a claim, and its mean ``months``.
+
+    The probability is the national rate times a factor, fitted to the ``realised`` claims by equation (7.2).
+    A band without experience takes the overall factor, and a study without any takes ``factor``.
+    """
+    table = pd.DataFrame(
+        [{"age_group": name, **band.model_dump(), "months": band.months} for name, band in bands.items()]
+    )
+    table = table.assign(realised_rate=np.nan, band_factor=np.nan, overall_factor=np.nan)
+    if realised is not None:
+        fitted, overall = unemployment_factors(realised, bands)
+        fitted = fitted.set_index("age_group").reindex(table["age_group"]).astype(float).reset_index()
+        table = table.assign(
+            national_rate=fitted["national_rate"].fillna(table["national_rate"]),
+            realised_rate=fitted["realised_rate"],
+            band_factor=fitted["factor"],
+            overall_factor=overall,
+        )
+    wanted = table["band_factor" if factors == "by_band" else "overall_factor"]
+    used = wanted.fillna(table["overall_factor"]).fillna(factor)
+    return table.assign(factor=used, probability=used * table["national_rate"])
 
 
 def cost_of_a_claim_now(lives: Lives, tariff: Tariff, cover: str) -> Floats:
@@ -146,6 +119,8 @@ def back_test(realised: pd.DataFrame, lives: Lives, tariff: Tariff) -> pd.DataFr
     """Estimated against realised claims and cost, by cover and age band, over all the years of ``realised``.
 
     A band's past lives are taken to be like those now in force in it. With none, its estimate is NaN.
+
+    The age group ``All`` is each cover's total over the bands that have an estimate.
     """
     table = (
         realised.groupby(["cover", "age_group"], observed=True)[["exposure", "claims", "cost"]]
@@ -159,4 +134,14 @@ def back_test(realised: pd.DataFrame, lives: Lives, tariff: Tariff) -> pd.DataFr
         chance, cost = (values[alike] for values in costs[cover])
         per_life.append((chance.mean(), (chance * cost).mean()) if alike.any() else (np.nan, np.nan))
     table[["estimated_claims", "estimated_cost"]] = np.array(per_life) * table[["exposure"]].to_numpy()
+    table = table.astype({"cover": str}).sort_values(
+        ["cover", "age_group"],
+        key=lambda column: column.map(age_bounds) if column.name == "age_group" else column,
+    )
+    totals = (
+        table.dropna(subset="estimated_cost").drop(columns="age_group").groupby("cover").sum().reset_index()
+    )
+    table = pd.concat([table, totals.assign(age_group="All")], ignore_index=True).sort_values(
+        "cover", kind="stable"
+    )
     return table.assign(ratio=table["estimated_cost"] / table["cost"].where(table["cost"] > 0))

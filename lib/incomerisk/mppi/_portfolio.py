@@ -7,10 +7,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from incomerisk._types import Floats, Ints
+from incomerisk import _calendar as calendar
+from incomerisk._errors import InputError
+from incomerisk._names import COVERS
+from incomerisk._types import Floats, Ints, Mask
 from incomerisk.mppi._premium import LifePremiums, policy_codes, price_lives
-from incomerisk.mppi._provisions import COVERS, Claims, claim_faults, claims_of, project_claims
-from incomerisk.mppi._records import lives_of, policy_faults, refuse
+from incomerisk.mppi._provisions import Claims, claim_faults, claims_of, project_claims
+from incomerisk.mppi._records import cover_end, lives_of, policy_faults, refuse
 from incomerisk.mppi._tariff import Loadings, Tariff
 from incomerisk.mppi._valuation import Lives, value_lives
 
@@ -34,10 +37,15 @@ class Portfolio:
     lapse_rate: float
     boundary: int | None
 
+    @property
+    def in_force(self) -> Mask:
+        """Whether each life has cover left."""
+        return self.lives.term > 0
+
 
 @dataclass(frozen=True)
 class BestEstimate:
-    """Liabilities are positive."""
+    """The value of a portfolio's open claims and of its future cover. Liabilities are positive."""
 
     lives: dict[str, Floats]
     """By cover, each life's benefits and expenses less its premiums."""
@@ -49,8 +57,14 @@ class BestEstimate:
     the benefits ``incurred`` in the month.
     """
 
+    @property
+    def premium_provision(self) -> float:
+        """The sum over the lives and both covers."""
+        return float(sum(values.sum() for values in self.lives.values()))
+
 
 def handling_rate(loadings: Loadings, cover: str) -> float:
+    """The cost of handling a cover's claims, as a share of their benefits."""
     return loadings.claim_handling + (loadings.assessment if cover == "disability" else 0.0)
 
 
@@ -185,3 +199,45 @@ def best_estimate(portfolio: Portfolio, tariff: Tariff, *, with_flows: bool = Fa
     return BestEstimate(
         by_cover, claims * (1 + handling), pd.DataFrame(flows).fillna(0.0) if with_flows else None
     )
+
+
+def future_cover(estimate: BestEstimate, tariff: Tariff) -> pd.DataFrame:
+    """By cover: the present values of benefits, expenses and premiums, and the premium provision they give.
+
+    They come from the cash flows, so the provision is a check on the sum over lives.
+    """
+    if estimate.flows is None:
+        raise InputError("future_cover needs the cash flows. Call best_estimate with with_flows=True.")
+    present = estimate.flows.mul(tariff.curve.discount(len(estimate.flows) - 1), axis=0).sum()
+    rows = []
+    for cover in COVERS:
+        benefits, costs, premiums = (present[cover][name] for name in ("benefits", "costs", "premiums"))
+        rows.append((cover, benefits, handling_rate(tariff.loadings, cover) * benefits + costs, premiums))
+    table = pd.DataFrame(rows, columns=["cover", "benefits", "expenses", "premiums"])
+    return table.assign(provision=table["benefits"] + table["expenses"] - table["premiums"])
+
+
+def earned_premiums(
+    policies: pd.DataFrame,
+    portfolio: Portfolio,
+    valuation_date: date,
+    tariff: Tariff,
+    *,
+    total: float | None = None,
+) -> dict[str, float]:
+    """By cover, what the policies paid in the last 12 months. A stated ``total`` is shared out in
+    proportion.
+    """
+    today, births = calendar.day_number(valuation_date) + 1, calendar.day_numbers(policies["birth_date"])
+    since = np.maximum(calendar.day_numbers(policies["start_date"]), calendar.add_months(today, -12))
+    until = np.minimum(cover_end(births, policies["end_date"], tariff), today)
+    earned = portfolio.premiums * np.maximum(calendar.whole_months(since, until), 0)
+    if total is not None:
+        if not portfolio.premiums.any():
+            return {COVERS[0]: total, COVERS[1]: 0.0}
+        weights = earned if earned.any() else portfolio.premiums
+        earned = total * weights / weights.sum()
+    return {
+        COVERS[0]: float(earned @ (1 - portfolio.jobless_share)),
+        COVERS[1]: float(earned @ portfolio.jobless_share),
+    }

@@ -86,7 +86,17 @@ def policy_codes(policies: pd.DataFrame) -> tuple[Ints, pd.Index, Floats]:
     return codes, identifiers, 1 / np.bincount(codes)[codes]
 
 
-def by_policy(codes: Ints, identifiers: pd.Index, premiums: LifePremiums) -> pd.DataFrame:
+def life_premiums(policies: pd.DataFrame, tariff: Tariff) -> LifePremiums:
+    """The monthly premium of each row of ``policies``, by equation (7.3), for cover from its start date."""
+    refuse(policies, policy_faults(policies, tariff), "policies")
+    return price_lives(lives_of(policies, tariff), tariff, policy_codes(policies)[2])
+
+
+def premiums_by_policy(policies: pd.DataFrame, premiums: LifePremiums) -> pd.DataFrame:
+    """The :func:`life_premiums` summed over each ``policy_id``: net, gross, and the net premium of each
+    cover.
+    """
+    codes, identifiers, _ = policy_codes(policies)
     amounts = {
         "net": premiums.net,
         "gross": premiums.gross,
@@ -102,11 +112,10 @@ def price_policies(policies: pd.DataFrame, tariff: Tariff | None = None) -> pd.D
     """The monthly net and gross premium of each ``policy_id``, for cover from its start date.
 
     ``policies`` has the columns of the study's table of that name, one row per life.
+
+    The net premium is equation (7.3).
     """
-    tariff = tariff or Tariff()
-    refuse(policies, policy_faults(policies, tariff), "policies")
-    codes, identifiers, shares = policy_codes(policies)
-    return by_policy(codes, identifiers, price_lives(lives_of(policies, tariff), tariff, shares))
+    return premiums_by_policy(policies, life_premiums(policies, tariff or Tariff()))
 
 
 @dataclass(frozen=True)
@@ -124,6 +133,8 @@ class Life:
 
 @dataclass(frozen=True)
 class Quote:
+    """The monthly premium of one policy."""
+
     net: float
     gross: float
     build_up: pd.DataFrame
@@ -151,6 +162,8 @@ def quote(
     """Price one policy, for one life or two.
 
     ``quote(Life("male", 40, 1000), term_years=25).build_up`` leads from the net monthly premium to the gross.
+
+    The net premium is equation (7.3).
     """
     tariff, lives = tariff or Tariff(), [first, second] if second else [first]
     policies = as_policies(lives, [round(12 * term_years)] * len(lives))
@@ -162,3 +175,10 @@ def quote(
     return Quote(
         float(premiums.net.sum()), float(premiums.gross.sum()), steps.assign(total=steps["amount"].cumsum())
     )
+
+
+def nearest_cover(tariff: Tariff, *, age: int, term_years: int) -> tuple[int, int]:
+    """The age and term nearest to those given that the basis and the retirement age allow."""
+    (youngest, oldest), retirement = tariff.basis.ages, tariff.conditions.retirement_age
+    age = max(min(age, oldest, retirement - 1), youngest)
+    return age, min(term_years, retirement - age, oldest + 1 - age)

@@ -14,22 +14,30 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
+from incomerisk._ages import AGES
+from incomerisk._names import COVERS
 from incomerisk._types import Floats, Ints, Mask
-from incomerisk.mppi._basis import AGES
 from incomerisk.mppi._records import Faults, age_faults, cover_end, refuse, sexes, value_faults
 from incomerisk.mppi._tariff import Tariff, last_paid_month
 
-COVERS = ("disability", "unemployment")
 _LONGEST = 12 * len(AGES) - 1
 _ROWS_AT_A_TIME = 4096
 
 
 @dataclass(frozen=True)
 class ClaimValues:
+    """The provisions of a table of open claims, and their run-off."""
+
     provisions: pd.DataFrame
     """One row per claim: claim_id, maximum, best_estimate, cover and status."""
     cash_flows: pd.DataFrame
     """By month from the valuation date: each cover's expected payments, and the ``maximum`` of both."""
+
+    def totals_by(self, *keys: pd.Series) -> pd.DataFrame:
+        """Sums over the claims with the same ``keys``, and the ``change`` from maximum to best estimate."""
+        groups = self.provisions.groupby(list(keys), observed=True)
+        table = groups[["maximum", "best_estimate"]].sum().assign(claims=groups.size()).reset_index()
+        return table.assign(change=table["best_estimate"] / table["maximum"].where(table["maximum"] > 0) - 1)
 
 
 @dataclass(frozen=True)
@@ -160,6 +168,8 @@ def value_claims(
 
     ``value_claims(claims, date(2025, 12, 31)).provisions``. The gap between ``maximum`` and ``best_estimate``
     is what recovery, death and interest release.
+
+    The best estimate is the numerator of equation (7.3), for a life that is now on claim.
     """
     tariff = tariff or Tariff()
     refuse(open_claims, claim_faults(open_claims, valuation_date, tariff), "open_claims")
@@ -180,3 +190,18 @@ def value_claims(
     )
     flows = pd.DataFrame(expected | {"maximum": certain[COVERS[0]] + certain[COVERS[1]]})
     return ClaimValues(provisions, flows.rename_axis("month").reset_index())
+
+
+def roll_forward_gap(
+    open_claims: pd.DataFrame, valuation_date: date, tariff: Tariff, values: ClaimValues
+) -> float | None:
+    """The maximum in ``values``, less a year's payments, less a fresh valuation a year on. It should be zero.
+
+    None around 29 February, when a year is not twelve whole months for every claim, and with escalation, when
+    the current benefit would have to be restated.
+    """
+    if tariff.conditions.escalation or (valuation_date.month == 2 and valuation_date.day >= 27):
+        return None
+    later = calendar.to_date(int(calendar.add_months(calendar.day_number(valuation_date) + 1, 12)) - 1)
+    left = value_claims(open_claims, later, tariff).provisions["maximum"].sum()
+    return float(values.provisions["maximum"].sum() - values.cash_flows["maximum"][:13].sum() - left)

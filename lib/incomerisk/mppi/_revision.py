@@ -9,11 +9,13 @@ import pandas as pd
 
 from incomerisk._types import Floats
 from incomerisk.mppi._basis import Basis
+from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._premium import Life, as_policies, price_lives
 from incomerisk.mppi._records import lives_of, policy_faults
 from incomerisk.mppi._tariff import Tariff
 from incomerisk.mppi._unemployment import UnemploymentBasis
 
+THESIS_INTEREST = (0.03, 0.001)
 THESIS_AGES = ((20, 65), (20, 40), (40, 65))
 THESIS_BENEFITS, THESIS_BENEFIT_YEARS = (2500, 500), (20, 5, 2)
 
@@ -76,3 +78,72 @@ def revision_steps(old: Tariff, new: Tariff, uncorrected: Basis) -> Iterator[tup
         yield "Retirement age", (tariff := replace(tariff, conditions=new.conditions))
     if new.curve != old.curve:
         yield "Interest", replace(tariff, curve=new.curve)
+
+
+def previous_tariff(
+    tariff: Tariff,
+    unemployment: pd.DataFrame,
+    *,
+    basis: Basis,
+    interest: float,
+    retirement_age: int,
+    unemployment_factor: float,
+    **loadings: float,
+) -> Tariff:
+    """``tariff`` as it was before the revision, with any ``loadings`` that differed.
+
+    It had one factor on the national rates of ``unemployment``, a table of :func:`unemployment_rates`, and
+    the national durations without blending.
+    """
+    rates = unemployment.assign(
+        probability=unemployment_factor * unemployment["national_rate"],
+        months=unemployment["national_months"],
+    )
+    before = with_loadings(with_retirement(tariff, retirement_age), **loadings)
+    return replace(
+        before, basis=basis, curve=Curve.flat(interest), unemployment=UnemploymentBasis.from_table(rates)
+    )
+
+
+def revision_grid(old: Tariff, new: Tariff) -> pd.DataFrame:
+    """Gross premiums over the scenarios of Huijberts (2014), Appendix W, on both tariffs at 3% and at
+    0.1%.
+    """
+    policies, (high, low) = scenario_grid(), THESIS_INTEREST
+    premiums = {
+        f"{name}_{rate}": gross_premiums(policies, replace(tariff, curve=Curve.flat(rate)))
+        for name, tariff in (("old", old), ("new", new))
+        for rate in (high, low)
+    }
+    table = policies[["disability_benefit", "benefit_years", "unemployment", "ages"]].assign(**premiums)
+    pairs = {"change_high": (high, high), "change_low": (low, low), "change_both": (high, low)}
+    return table.assign(
+        **{
+            name: table[f"new_{after}"] / table[f"old_{before}"] - 1
+            for name, (before, after) in pairs.items()
+        }
+    )
+
+
+def retirement_effect(tariff: Tariff) -> pd.DataFrame:
+    """The gross premium for 500 of disability benefit, with cover to 65, 67 and 70."""
+    policies = scenario_grid(((20, 70), (35, 70), (40, 70)))
+    policies = policies[(policies["disability_benefit"] == 500) & ~policies["unemployment"]]
+    table = policies[["age", "benefit_years"]].assign(
+        **{f"to_{age}": gross_premiums(policies, with_retirement(tariff, age)) for age in (65, 67, 70)}
+    )
+    return table.assign(change=table["to_70"] / table["to_65"] - 1)
+
+
+def prudence_effect(tariff: Tariff) -> pd.DataFrame:
+    """The relative change in the gross premium, for 5 years of benefit, if each prudence margin is
+    dropped.
+    """
+    policies = scenario_grid()
+    policies = policies[policies["benefit_years"] == 5]
+    premium = gross_premiums(policies, tariff)
+    without = {
+        name: gross_premiums(policies, with_loadings(tariff, **{name: 0.0})) / premium - 1
+        for name in ("disability_prudence", "unemployment_prudence")
+    }
+    return policies[["disability_benefit", "unemployment", "ages"]].assign(premium=premium, **without)

@@ -11,13 +11,14 @@ in months, and all the lives of that row read their values from it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from incomerisk._cached import cached_property
+from incomerisk._ages import AGES
 from incomerisk._types import Floats, Ints
-from incomerisk.mppi._basis import AGES, RECOVERY_YEARS, Basis, sex_index
+from incomerisk.mppi._basis import RECOVERY_YEARS, Basis, sex_index
 
 STATES = ("active", *(f"disabled_{year}" for year in range(1, RECOVERY_YEARS + 1)), "disabled_longer", "dead")
 _RECOVERY_MONTHS = 12 * RECOVERY_YEARS
@@ -125,6 +126,8 @@ def state_probabilities(basis: Basis, sex: str, age: int, months: int) -> pd.Dat
     """The eight states of a life that is active on a birthday, by month.
 
     Deaths are summed from their own flows, so that the rows adding up to one is a real check.
+
+    A claimant stays through a duration year by equation (7.1).
     """
     for needed in (age, age + (months - 1) // 12):
         basis.rated(needed)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
+from incomerisk._ages import AGES
 from incomerisk._section import Section
 from incomerisk._types import Floats, Ints
-from incomerisk.mppi._basis import AGES, Basis, kazo
+from incomerisk.mppi._basis import Basis, kazo
 from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._unemployment import UnemploymentBasis, blended_months
 
@@ -58,6 +59,8 @@ class Loadings(Section):
 
 
 class UnemploymentBand(Section):
+    """One age band's national unemployment."""
+
     national_rate: float = Field(gt=0, le=1)
     """The national unemployment rate, where the study's experience gives none."""
     national_months: float = Field(gt=0, le=12)
@@ -81,7 +84,9 @@ UNEMPLOYMENT_BANDS = {
         ("55+", 0.05, 9.4, 0.125),
     )
 }
+"""The default of the setting ``mppi.unemployment.bands``."""
 THESIS_FACTOR = 0.313
+"""The thesis's ratio of the portfolio's unemployment to the national rate."""
 
 
 def _thesis_unemployment() -> UnemploymentBasis:

@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from incomerisk._ages import band_places
+from incomerisk._ages import AGES, band_places
 from incomerisk._errors import InputError
 from incomerisk._types import Floats
-from incomerisk.mppi._basis import AGES, LAST_RATED_AGE
+from incomerisk.mppi._basis import LAST_RATED_AGE
 
 FULL_COVER_MONTHS = 12
 
@@ -26,6 +26,8 @@ def blended_months(national_months: float, weight_on_maximum: float) -> float:
 
 @dataclass(frozen=True)
 class UnemploymentBasis:
+    """The yearly probability of an unemployment claim, and its mean duration, by age."""
+
     probability: Floats
     """Of a claim, by projection year and age."""
     months: Floats
@@ -46,6 +48,12 @@ class UnemploymentBasis:
         ]
         return cls(values[None, :, 0], values[:, 1])
 
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> "UnemploymentBasis":
+        """From the columns age_group, probability and months, as :func:`unemployment_rates` gives them."""
+        rates = zip(table["probability"], table["months"], strict=True)
+        return cls.by_band(dict(zip(table["age_group"], rates, strict=True)))
+
     @cached_property
     def staying(self) -> Floats:
         """The monthly probability s with s + s**2 + ... + s**12 equal to the mean, by bisection."""
@@ -62,3 +70,11 @@ def correction_factor(national: pd.Series, realised: pd.Series) -> float:
     the origin.
     """
     return float((national * realised).sum() / (national**2).sum())
+
+
+def national_rates(table: pd.DataFrame) -> Floats:
+    """For every age, the national rate of its band in a table of :func:`unemployment_rates`; NaN if it has
+    none.
+    """
+    places = band_places(np.minimum(AGES, LAST_RATED_AGE), list(table["age_group"]))
+    return np.asarray(np.append(table["national_rate"], np.nan)[places])

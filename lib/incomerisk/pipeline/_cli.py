@@ -9,13 +9,13 @@ import signal
 from collections.abc import Sequence
 
 from incomerisk import InputError, __version__
-from incomerisk.pipeline import _check_command, _diff_command, _init_command, _run_command, _verify_command
 from incomerisk.pipeline._failures import RunError, describe
 from incomerisk.pipeline._signals import Interrupted, raising_on_stop
-from incomerisk.pipeline._slow_imports import skip_iri_grammar
 from incomerisk.pipeline._terminal import complain
+from incomerisk.pipeline.commands import _check, _diff, _init, _run, _verify
+from incomerisk.pipeline.execution._slow_imports import skip_iri_grammar
 
-_COMMANDS = (_init_command, _check_command, _run_command, _verify_command, _diff_command)
+_COMMANDS = (_init, _check, _run, _verify, _diff)
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _STOPPED_BY_SIGNAL = 128
 

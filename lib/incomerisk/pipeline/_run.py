@@ -8,22 +8,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from incomerisk._errors import InputError
-from incomerisk.pipeline._book_build import BookBuilder
-from incomerisk.pipeline._book_source import write_book_source
 from incomerisk.pipeline._failures import RunError, describe
-from incomerisk.pipeline._fork_server import ForkServer
-from incomerisk.pipeline._manifest import Manifest, describe_origin, write_manifest
-from incomerisk.pipeline._pdf import PDF, write_pdf
-from incomerisk.pipeline._plan import Plan
-from incomerisk.pipeline._run_folder import Destination, Staging
-from incomerisk.pipeline._run_records import Record, save_record
-from incomerisk.pipeline._schedule import run_chapters
-from incomerisk.pipeline._workbook import WORKBOOK, write_workbook
-from incomerisk.report._chapter import SYNTHETIC_NOTICE
-from incomerisk.report._front import BOOK_TITLE, front_page, headlines
-from incomerisk.report._text import plain
+from incomerisk.pipeline.evidence._manifest import Manifest, describe_origin, write_manifest
+from incomerisk.pipeline.evidence._run_records import Record, save_record
+from incomerisk.pipeline.execution._fork_server import ForkServer
+from incomerisk.pipeline.execution._plan import Plan
+from incomerisk.pipeline.execution._run_folder import Destination, Staging
+from incomerisk.pipeline.execution._schedule import run_chapters
+from incomerisk.pipeline.publishing._book_build import BookBuilder
+from incomerisk.pipeline.publishing._book_source import write_book_source
+from incomerisk.pipeline.publishing._pdf import PDF, write_pdf
+from incomerisk.pipeline.publishing._workbook import WORKBOOK, write_workbook
+from incomerisk.report.front import BOOK_TITLE, PLAIN_SYNTHETIC_NOTICE, front_page, headlines
 from incomerisk.study import Study
-from incomerisk.study._snapshot import release_tables, save_snapshot
+from incomerisk.study.snapshot import release_tables, save_snapshot
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def run_study(
     The study's tables are let go once they are saved, so that their memory is free for the chapters.
     """
     origin = describe_origin(study, study_folder, overrides, plan)
-    notice = plain(SYNTHETIC_NOTICE) if study.settings.synthetic else ""
+    notice = PLAIN_SYNTHETIC_NOTICE if study.settings.synthetic else ""
     staging = Staging(destination)
     try:
         staging.create()
@@ -58,7 +56,7 @@ def run_study(
         release_tables(study)
         with BookBuilder(staging.scratch / "book") if with_book else nullcontext() as builder:
             run_chapters(plan, staging, server, workers, progress)
-            introduction = front_page(staging.folder, study, plan.reasons)
+            introduction = front_page(staging.folder, study, plan.reasons, plan.differing)
             executed = staging.folder / "notebooks"
             with _step("Book", progress) if builder else nullcontext():
                 if builder:
@@ -72,7 +70,7 @@ def run_study(
             with _step("PDF", progress):
                 pages = write_book_source(staging.scratch / "pdf", introduction, plan, executed)
                 write_pdf(pages, _title_page(study, origin, notice), staging.folder / PDF)
-        findings = headlines(staging.folder)
+        findings = headlines(staging.folder, plan.differing)
         staging.remove_working_files()
         manifest = write_manifest(staging.folder, origin)
         try:

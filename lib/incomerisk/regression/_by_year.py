@@ -15,17 +15,18 @@ import pandas as pd
 from scipy.special import comb, stdtr, stdtrit
 
 from incomerisk._errors import InputError, TooLittleData
+from incomerisk._names import GROUP, INTERCEPT, TREND, UNEMPLOYMENT
+from incomerisk._random import stream
 from incomerisk._types import Floats
-from incomerisk.experience import Economy
-from incomerisk.experience._cells import GROUP, pooled_rates
-from incomerisk.experience._economy import UNEMPLOYMENT
+from incomerisk._wording import joined
+from incomerisk.experience import Economy, pooled_rates
 from incomerisk.regression._candidates import admissible_sets
 from incomerisk.regression._least_squares import subset_rss
 from incomerisk.regression._model import Model, require_estimable
 from incomerisk.regression._sample import Sample, regression_sample
-from incomerisk.regression._terms import INTERCEPT, TREND, joined
 
 FEWEST_YEARS = 5
+"""The fewest claim years on which the recommended model is fitted."""
 YEARS_PER_TERM = 4
 TREND_LIKE = 0.9
 """A term this closely correlated with time cannot be told from a trend, and is not offered."""
@@ -51,10 +52,12 @@ def as_known(cells: pd.DataFrame, last_year: int) -> pd.DataFrame:
 
 
 def yearly_totals(cells: pd.DataFrame) -> pd.DataFrame:
+    """Exposure, actual and expected claims by year, over the cells that expect any."""
     return cells[cells["expected"] > 0].groupby("year")[["exposure", "actual", "expected"]].sum()
 
 
 def yearly_sample(cells: pd.DataFrame, economy: Economy, terms: Sequence[str] | None = None) -> Sample:
+    """Each claim year as one row, with the national indicators. Raises ``TooLittleData`` under five years."""
     totals = yearly_totals(cells).reset_index().assign(sex="all", age_group="all")
     try:
         sample = regression_sample(totals, national(economy), terms=terms, keep_zeros=True)
@@ -73,6 +76,8 @@ class YearSearch:
     number of ways to pick that many economic terms, since the best of many fits well by chance. A model has
     at most one term
     for every four years, and earns nothing by fitting closer than Poisson noise allows.
+
+    The score is equation (2.4).
     """
 
     sample: Sample
@@ -131,9 +136,11 @@ class YearSearch:
 
     @property
     def best(self) -> tuple[str, ...]:
+        """The terms with the lowest score."""
         return self.sets[int(self.scores().argmin())]
 
     def ranking(self) -> pd.DataFrame:
+        """Every model that can be fitted, best first."""
         table: pd.DataFrame = pd.DataFrame(
             {
                 "terms": map(joined, self.sets),
@@ -144,18 +151,23 @@ class YearSearch:
         )
         return table[table["score"] < np.inf].sort_values("score", kind="stable", ignore_index=True)
 
-    def selection_shares(self, random: np.random.Generator, resamples: int = 200) -> pd.Series:
-        """How often each term is chosen when the years are drawn again, with replacement."""
-        years = len(self.sample.cells)
+    def selection_shares(self, *, resamples: int = 200, seed: int = 1, name: str = "") -> pd.Series:
+        """How often each term is chosen when the years are drawn again, with replacement.
+
+        Searches of different ``name`` draw independently under one seed.
+        """
+        years, random = len(self.sample.cells), stream(seed, "selection", name)
         draws = random.multinomial(years, np.full(years, 1 / years), resamples).astype(float)
         chosen = [self.sets[int(self.scores(times).argmin())] for times in draws]
         return pd.Series(
-            {name: np.mean([name in terms for terms in chosen]) for name in self.sample.values.columns}
+            {term: np.mean([term in terms for terms in chosen]) for term in self.sample.values.columns}
         )
 
 
 @dataclass(frozen=True)
 class ClusteredFit:
+    """The recommended model of one table, with errors clustered by year."""
+
     model: Model
     coefficients: pd.DataFrame
     """term, estimate, se, its degrees of ``freedom``, p, and the 95% interval from low to high."""
@@ -174,7 +186,10 @@ class ClusteredFit:
 
 
 def fit_clustered(sample: Sample, terms: Sequence[str]) -> ClusteredFit:
-    """Fit ``terms`` to a :func:`yearly_sample`."""
+    """Fit ``terms`` to a :func:`yearly_sample`.
+
+    The mean is that of equation (2.3).
+    """
     try:
         require_estimable(sample, terms)
     except InputError:

@@ -34,10 +34,22 @@ class Choice:
     indicators: Sequence[str] | None = None
     threshold: float = 0.4
 
+    @property
+    def pinned(self) -> bool:
+        """Whether the terms are given, so that no search is made."""
+        return self.terms is not None
+
+    @property
+    def keeps_zeros(self) -> bool:
+        """Whether the published fit can use cells without claims, as a pinned ratio model can."""
+        return self.pinned and self.response == "ratio"
+
     def candidates(self, economy: Economy) -> Sequence[str]:
+        """The terms on offer."""
         return list(economic_terms(economy, self.indicators)) if self.terms is None else self.terms
 
     def recommended(self, cells: pd.DataFrame, economy: Economy) -> ClusteredFit:
+        """Choose and fit the recommended model."""
         sample = yearly_sample(cells, economy, self.candidates(economy))
         return fit_clustered(
             sample, YearSearch(sample, self.threshold).best if self.terms is None else self.terms
@@ -56,15 +68,14 @@ class Choice:
                 fits[place] = fit_clustered(search.sample, search.sets[place])
         return [fits.get(place, chosen) for place in places]
 
-    def published_sample(self, cells: pd.DataFrame, economy: Economy) -> Sample:
-        keep_zeros = self.terms is not None and self.response == "ratio"
-        return regression_sample(cells, economy, terms=self.candidates(economy), keep_zeros=keep_zeros)
+    def _published_sample(self, cells: pd.DataFrame, economy: Economy) -> Sample:
+        return regression_sample(cells, economy, terms=self.candidates(economy), keep_zeros=self.keeps_zeros)
 
     def published(self, cells: pd.DataFrame, economy: Economy) -> Model:
         """The coefficients of ``fit_model`` without its statistics, which a walk through the years
         does not need.
         """
-        sample = self.published_sample(cells, economy)
+        sample = self._published_sample(cells, economy)
         response, terms = (
             search_models(sample, threshold=self.threshold).best
             if self.terms is None
@@ -107,3 +118,9 @@ def held_out_years(cells: pd.DataFrame, economy: Economy, choice: Choice) -> pd.
                 )
             )
     return pd.DataFrame(rows, columns=["year", "actual", "basis", "published", "recommended"])
+
+
+def held_out_errors(forecasts: pd.DataFrame) -> pd.Series:
+    """The root mean square error in A/E of each forecast in a table of :func:`held_out_years`."""
+    misses = forecasts[["basis", "published", "recommended"]].sub(forecasts["actual"], axis=0)
+    return pd.Series(np.sqrt((misses**2).mean()))

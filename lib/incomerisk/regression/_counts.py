@@ -14,12 +14,13 @@ import pandas as pd
 from scipy.special import betaln, gammaln, xlogy
 
 from incomerisk._errors import InputError
+from incomerisk._names import TREND
 from incomerisk._types import Floats
+from incomerisk._wording import joined
 from incomerisk.regression._candidates import admissible_sets
 from incomerisk.regression._least_squares import by_size, subset_rss
 from incomerisk.regression._model import Model, require_estimable
 from incomerisk.regression._sample import Sample
-from incomerisk.regression._terms import TREND, joined
 
 Family = Literal["poisson", "negative_binomial"]
 _LOG_ALPHA = (np.log(1e-8), np.log(50.0))
@@ -27,6 +28,8 @@ _LOG_ALPHA = (np.log(1e-8), np.log(50.0))
 
 @dataclass(frozen=True)
 class CountFit:
+    """A Poisson or negative binomial model with its statistics."""
+
     family: Family
     model: Model
     coefficients: pd.DataFrame
@@ -96,7 +99,10 @@ def _likelihoods(designs: Floats, actual: Floats, expected: Floats) -> tuple[Flo
 def rank_count_models(
     sample: Sample, *, threshold: float = 0.4, sets: Sequence[tuple[str, ...]] | None = None
 ) -> pd.DataFrame:
-    """Rank both families by BIC over the admissible models that can be projected, or over ``sets``."""
+    """Rank both families by BIC over the admissible models that can be projected, or over ``sets``.
+
+    The models are those of equation (2.3).
+    """
     if sets is None:
         economic = admissible_sets(sample, threshold)
         sets = [*economic, *((*terms, TREND) for terms in economic)]
@@ -126,7 +132,10 @@ def rank_count_models(
 
 
 def fit_count_model(sample: Sample, family: Family, terms: Sequence[str]) -> CountFit:
-    """Fit one count model with statsmodels. Standard errors take the estimate of alpha as known."""
+    """Fit one count model with statsmodels. Standard errors take the estimate of alpha as known.
+
+    The model is equation (2.3).
+    """
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -163,3 +172,9 @@ def fit_count_model(sample: Sample, family: Family, terms: Sequence[str]) -> Cou
         float(result.pearson_chi2 / result.df_resid),
         float(parameters * np.log(len(design)) - 2 * result.llf),
     )
+
+
+def best_count_models(sample: Sample, ranking: pd.DataFrame) -> list[CountFit]:
+    """Fit each family's best model in a ranking of :func:`rank_count_models`, the better family first."""
+    best = ranking.drop_duplicates("family")
+    return [fit_count_model(sample, *pair) for pair in zip(best["family"], best["term_list"], strict=True)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from incomerisk.experience._cells import GROUP
+from incomerisk._names import GROUP
 from incomerisk.regression._model import Fit
 
 FEWEST_CELLS = 8

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._errors import InputError
+from incomerisk._names import INTERCEPT, YEAR_EFFECTS
 from incomerisk._types import Floats
 from incomerisk.experience import Economy
 from incomerisk.regression._least_squares import subset_rss
 from incomerisk.regression._sample import Sample
-from incomerisk.regression._terms import INTERCEPT, YEAR_EFFECTS, Response, term_values
+from incomerisk.regression._terms import Response, term_values
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Model:
 
 @dataclass(frozen=True)
 class Fit:
+    """A least-squares model with its statistics."""
+
     model: Model
     coefficients: pd.DataFrame
     """term, estimate, se, t and p, treating cells as independent."""
@@ -74,6 +77,8 @@ def fit_model(sample: Sample, response: Response, terms: Sequence[str]) -> Fit:
 
     ``fit_model(sample, "log", ["unemployment", "year"])``: a coefficient of 3.3 on unemployment means
     that one more point of it raises claims by exp(0.033) - 1.
+
+    The model is equation (2.1).
     """
     from statsmodels.regression.linear_model import WLS
 

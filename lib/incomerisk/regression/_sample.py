@@ -8,17 +8,11 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._errors import InputError
+from incomerisk._names import INTERCEPT, TREND, YEAR_EFFECTS
 from incomerisk._types import Floats
+from incomerisk._wording import named
 from incomerisk.experience import Economy
-from incomerisk.regression._terms import (
-    INTERCEPT,
-    TREND,
-    YEAR_EFFECTS,
-    Response,
-    Term,
-    economic_terms,
-    term_values,
-)
+from incomerisk.regression._terms import Response, Term, economic_terms, term_values
 
 NO_CLAIMS = "no claims, so log(A/E) is undefined"
 
@@ -61,15 +55,22 @@ class Sample:
 
 
 def regression_sample(
-    cells: pd.DataFrame, economy: Economy, *, terms: Sequence[str] | None = None, keep_zeros: bool = False
+    cells: pd.DataFrame,
+    economy: Economy,
+    *,
+    terms: Sequence[str] | None = None,
+    keep_zeros: bool = False,
+    name: str = "",
 ) -> Sample:
     """Join cells to the economy, and set aside those that some candidate could not use.
 
     ``terms`` defaults to every form of every indicator. Cells without claims have no log(A/E), and stay
     only with ``keep_zeros``, as the ratio and count models allow.
+
+    The weights are those of equation (2.1). ``name`` is what an error calls the table.
     """
     known = economic_terms(economy)
-    wanted = known if terms is None else {name: known[name] for name in terms if name in known}
+    wanted = known if terms is None else {term: known[term] for term in terms if term in known}
     cells = cells.reset_index(drop=True)
     values = term_values(cells, economy, [*wanted, TREND])
     causes = {
@@ -77,8 +78,8 @@ def regression_sample(
         "no expected claims": cells["expected"].to_numpy() <= 0,
         NO_CLAIMS: (cells["actual"].to_numpy() <= 0) & (not keep_zeros),
     } | {
-        f"no value of {name}": missing
-        for name, missing in zip(wanted, np.isnan(values.to_numpy()).T, strict=False)
+        f"no value of {term}": missing
+        for term, missing in zip(wanted, np.isnan(values.to_numpy()).T, strict=False)
     }
     reason = np.select(list(causes.values()), list(causes), "")
     used = reason == ""
@@ -86,10 +87,11 @@ def regression_sample(
         counts = "; ".join(
             f"{count} with {cause}" for cause, count in pd.Series(reason[~used]).value_counts().items()
         )
-        raise InputError(
+        problem = (
             f"Only {used.sum()} of {len(cells)} cells can enter the regression ({counts or 'it needs 3'}). "
             "Extend the data, or name the indicators that cover the claim years in regression.indicators."
         )
+        raise InputError(named(name, problem))
     exposure, year = cells["exposure"].to_numpy(float), np.unique(cells["year"], return_inverse=True)[1]
     weight = exposure[used] / np.bincount(year, exposure)[year[used]]
     return Sample(

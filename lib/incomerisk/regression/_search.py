@@ -13,16 +13,21 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._errors import InputError
+from incomerisk._names import TREND, YEAR_EFFECTS
+from incomerisk._wording import joined
 from incomerisk.regression._candidates import admissible_sets
 from incomerisk.regression._least_squares import subset_rss
+from incomerisk.regression._model import Fit
 from incomerisk.regression._sample import Sample
-from incomerisk.regression._terms import TREND, YEAR_EFFECTS, Response, joined
+from incomerisk.regression._terms import Response
 
 RESPONSES: tuple[Response, ...] = ("log", "ratio")
 
 
 @dataclass(frozen=True)
 class Search:
+    """Every admissible model, ranked."""
+
     ranking: pd.DataFrame
     """Best first: response, terms, n, bic, parameters, projectable, and ``term_list``."""
     skipped: int
@@ -41,6 +46,8 @@ def search_models(sample: Sample, *, threshold: float = 0.4) -> Search:
 
     ``search_models(regression_sample(cells, economy)).best`` gives the response and terms for
     :func:`fit_model`. A gap in BIC below 2 is weak evidence between two models.
+
+    The BIC is equation (2.2).
     """
     economic = admissible_sets(sample, threshold)
     plain = [*economic, *((*terms, TREND) for terms in economic)]
@@ -82,3 +89,22 @@ def search_models(sample: Sample, *, threshold: float = 0.4) -> Search:
         }
     )
     return Search(ranking, flat.size - len(order), threshold)
+
+
+def model_ranking(fit: Fit, search: Search | None = None) -> pd.DataFrame:
+    """The search's ranking with ``rank``, ``chosen`` and ``gap``, a model's BIC less that of ``fit``'s row.
+
+    A model that no search ranked stands alone.
+    """
+    model = fit.model
+    if search is not None:
+        ranking = search.ranking
+        same = np.array([set(terms) == set(model.terms) for terms in ranking["term_list"]])
+        chosen = same & (ranking["response"] == model.response)
+    if search is None or not chosen.any():
+        row = (model.response, joined(model.terms), len(fit.cells), fit.bic, True, model.terms)
+        ranking = pd.DataFrame([row], columns=["response", "terms", "n", "bic", "projectable", "term_list"])
+        chosen = ranking["projectable"]
+    return ranking.assign(
+        rank=ranking.index + 1, chosen=chosen, gap=ranking["bic"] - ranking["bic"][chosen].iloc[0]
+    )

@@ -1,6 +1,5 @@
 """The terms of a model, and their values in each cell."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,18 +8,19 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._errors import InputError
+from incomerisk._names import INTERCEPT, TREND, YEAR_EFFECTS
 from incomerisk._types import Floats
+from incomerisk._wording import suggestion
 from incomerisk.experience import Economy
 
 Form = Literal["level", "lag", "change"]
 Response = Literal["log", "ratio"]
-INTERCEPT, TREND, YEAR_EFFECTS = "intercept", "year", "year_effects"
-NO_TERMS = INTERCEPT
-"""How a model with nothing but its intercept is written."""
 
 
 @dataclass(frozen=True)
 class Term:
+    """An indicator in one form: its ``level``, its ``lag`` of a year, or its relative ``change``."""
+
     indicator: str
     form: Form
 
@@ -41,7 +41,7 @@ def economic_terms(economy: Economy, indicators: Sequence[str] | None = None) ->
     """Every form of the indicators, by name."""
     for name in indicators or ():
         if name not in economy.names:
-            raise InputError(f"There is no indicator {name!r}.{nearest(name, economy.names)}")
+            raise InputError(f"There is no indicator {name!r}.{suggestion(name, economy.names)}")
     terms: dict[str, Term] = {}
     for indicator in economy.names:
         if indicators is not None and indicator not in indicators:
@@ -68,18 +68,11 @@ def check_terms(names: Sequence[str], economy: Economy) -> None:
         stem = name.removesuffix("_change")
         if stem in economy.names:
             raise InputError(f"The term {name!r} is undefined: {stem!r} is not always above zero.")
-        raise InputError(f"There is no term {name!r}.{nearest(name, [*known, TREND])}")
+        raise InputError(f"There is no term {name!r}.{suggestion(name, [*known, TREND])}")
     owners = [known[name].indicator if name in known else "time" for name in names]
     for owner in owners:
         if owners.count(owner) > 1:
             raise InputError(f"The terms {list(names)} hold {owner} twice. It may enter in one form only.")
-
-
-def nearest(name: str, options: Iterable[str]) -> str:
-    """A sentence that helps with a misspelt name."""
-    choices = list(options)
-    close = difflib.get_close_matches(name, choices, n=1)
-    return f" Did you mean {close[0]!r}?" if close else f" There are: {', '.join(choices)}."
 
 
 def term_values(cells: pd.DataFrame, economy: Economy, names: Iterable[str]) -> pd.DataFrame:
@@ -91,7 +84,3 @@ def term_values(cells: pd.DataFrame, economy: Economy, names: Iterable[str]) -> 
         if name != YEAR_EFFECTS
     }
     return pd.DataFrame(columns, index=cells.index)
-
-
-def joined(terms: Sequence[str]) -> str:
-    return "+".join(terms) or NO_TERMS

@@ -4,11 +4,23 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from incomerisk.report._text import number
+import pandas as pd
+
+from incomerisk.report._tables import WHOLE, WORDS
+from incomerisk.report._text import number, plain
+
+CHECK_COLUMNS = {
+    "check": ("Check", WORDS),
+    "measured": ("Measured", ""),
+    "threshold": ("Threshold", ""),
+    "status": ("Result", WORDS),
+}
 
 
 @dataclass(frozen=True)
 class Check:
+    """A measured value against a stated threshold. ``spec`` is the format of both, such as ``.1%``."""
+
     key: str
     name: str
     value: float
@@ -45,3 +57,21 @@ def identity(key: str, name: str, gap: float, scale: float, otherwise: str) -> C
     relative = abs(gap) / max(abs(scale), 1e-300) if math.isfinite(gap) else math.inf
     # Rounding noise differs between machines; the result tables must not.
     return Check(key, name, round(relative, 11), "at most", 1e-8, ".0e", otherwise, "fail")
+
+
+def none_of(key: str, name: str, found: float, otherwise: str) -> Check:
+    """A count that should be zero."""
+    return Check(key, name, found, "at most", 0, WHOLE, otherwise)
+
+
+def stated(key: str, name: str, is_stated: bool, otherwise: str) -> Check:
+    """Something that the study should give, and that is otherwise inferred."""
+    return Check(key, name, int(is_stated), "at least", 1, WHOLE, otherwise)
+
+
+def bold_if_unmet(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(status=rows["status"].where(rows["meaning"] == "", "**" + rows["status"] + "**"))
+
+
+def in_plain_text(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(check=rows["check"].map(plain), meaning=rows["meaning"].map(plain))

@@ -1,80 +1,83 @@
-"""Open a chapter, in a run or on its own."""
+"""Open a chapter's page, in a run or on its own."""
 
 import atexit
-import importlib
+import os
+import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from incomerisk._assets import asset_folder
 from incomerisk._errors import InputError
-from incomerisk.report._catalogue import CATALOGUE, left_out
-from incomerisk.report._chapter import Chapter
-from incomerisk.study import Study
+from incomerisk.report._cells import on_demand
+from incomerisk.report._page import Output, Page, display
+from incomerisk.report.catalogue import CHAPTER_NUMBER, EXECUTING, left_out
+from incomerisk.study import load_study
+from incomerisk.study.preflight import check_settings
+from incomerisk.study.snapshot import load_snapshot
 
 
-def chapter_class(number: str) -> type[Chapter]:
-    module, name = CATALOGUE[number].implementation.split(":")
-    found: type[Chapter] = getattr(importlib.import_module(f"incomerisk.report.{module}"), name)
-    return found
-
-
-def earlier_chapters(number: str, study: Study) -> list[str]:
-    """The chapters that the study can run and whose results ``number`` reads, in order."""
-    absent, wanted = left_out(study), {number}
-    for later in reversed(CATALOGUE):
-        if later in wanted:
-            wanted |= {*CATALOGUE[later].needs, *CATALOGUE[later].uses} - set(absent)
-    return sorted(wanted - {number})
-
-
-def run_quietly(number: str, study: Study, run: Path) -> Chapter:
-    """Write all of a chapter's results, and show nothing."""
-    chapter = chapter_class(number)(study, run, quiet=True)
-    chapter.hand_on()
-    for name in chapter.sections():
-        getattr(chapter, name)()
-    return chapter
-
-
-def open_chapter(
+def open_page(
     number: str,
     study: str | Path | None = None,
     run: str | Path | None = None,
     settings: Mapping[str, object] | None = None,
-) -> Any:
-    """The chapter that a notebook shows.
+) -> Page:
+    """The page of chapter ``number``, with the study that it is about.
 
-    ``incomerisk run`` passes the ``run`` folder that it is writing. Without one, as in JupyterLab, the
-    ``study`` folder (by default the synthetic one) is read with ``settings`` laid over it, and the earlier
-    chapters are computed in a temporary folder.
+    ``incomerisk run`` passes the ``run`` folder that it is writing, which holds the study. Without one, as in
+    JupyterLab, the ``study`` folder (by default the synthetic one) is read with ``settings`` laid over it.
+    Results then go to a temporary folder, and those of earlier chapters are computed when they are first
+    read.
     """
-    if run is not None:
-        from incomerisk.study._snapshot import load_snapshot
+    return page_for(number, study, run, settings, display)
 
-        folder = Path(run)
-        if not (folder / ".study").is_dir():
+
+def page_for(
+    number: str,
+    study: str | Path | None,
+    run: str | Path | None,
+    settings: Mapping[str, object] | None,
+    emit: Callable[[Output], None],
+) -> Page:
+    _check_place(number, run)
+    if run is not None:
+        if not Path(run, ".study").is_dir():
             raise InputError(
                 "A finished run is never written to. Set run = None, and study to the study's folder."
             )
-        loaded = load_snapshot(folder / ".study")
-    else:
-        from incomerisk.report._preflight import check_settings
-        from incomerisk.study import load_study
+        page = Page(number, load_snapshot(Path(run, ".study")), Path(run).resolve(), emit=emit)
+        if settings:
+            page.leave_out(
+                "The `settings` in this notebook's first cell serve in JupyterLab only. A run takes its"
+                " settings from"
+                " `study.yml` and `--set`."
+            )
+        return page
+    loaded = load_study(Path(study) if study else asset_folder("data_synthetic"), settings)
+    check_settings(loaded)
+    if number in left_out(loaded):
+        raise InputError(f"Chapter {number} needs {left_out(loaded)[number]}.")
+    folder = Path(tempfile.mkdtemp(prefix="incomerisk-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Page(number, loaded, folder, emit=emit, supply=on_demand(number, loaded, folder))
 
-        loaded = load_study(Path(study) if study else asset_folder("data_synthetic"), settings)
-        check_settings(loaded)
-        if number in left_out(loaded):
-            raise InputError(f"Chapter {number} needs {left_out(loaded)[number]}.")
-        folder = Path(tempfile.mkdtemp(prefix="incomerisk-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        for earlier in earlier_chapters(number, loaded):
-            if chapter_class(number).reads_every_result:
-                run_quietly(earlier, loaded, folder)
-            else:
-                chapter_class(earlier)(loaded, folder, quiet=True).hand_on()
-    chapter = chapter_class(number)(loaded, folder)
-    chapter.hand_on()
-    return chapter
+
+def _check_place(number: str, run: str | Path | None) -> None:
+    """An edited notebook must not write over another chapter's results, nor show another study than the
+    run's.
+    """
+    if not (isinstance(number, str) and re.fullmatch(CHAPTER_NUMBER, number)):
+        raise InputError(f'A chapter\'s number is text such as "07" or "10", not {number!r}.')
+    executing = os.environ.get(EXECUTING)
+    if executing and number != executing:
+        raise InputError(
+            f'Its notebook opens the page of chapter {number}. Write open_page("{executing}", ...).'
+        )
+    if executing and run is None:
+        raise InputError(
+            "Its notebook opens a page outside the run. Pass it `run`, and set `run = None` only in the cell"
+            " that is"
+            " tagged `parameters`."
+        )

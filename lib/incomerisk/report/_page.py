@@ -1,53 +1,65 @@
 """What a chapter shows in its notebook, and the record of it in the run folder."""
 
 import json
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from incomerisk._errors import InputError
+from incomerisk.report._checks import CHECK_COLUMNS, Check, bold_if_unmet, in_plain_text
 from incomerisk.report._figures import Draw, render
-from incomerisk.report._tables import Columns, markdown_table
-from incomerisk.report._text import plain, whole
+from incomerisk.report._tables import TEXT, Columns, markdown_table
+from incomerisk.report._text import count, literal, plain, whole
+from incomerisk.report.catalogue import comes_before
+from incomerisk.report.results import SUMMARY, read_summaries, read_table
+from incomerisk.study import Study
 
-_MANY_ROWS = 200_000
-SUMMARY = "summary.json"
-_TEXT_COLUMNS = (
-    "sex",
-    "age_group",
-    "segment",
-    "term",
-    "terms",
-    "indicator",
-    "asset",
-    "position",
-    "policy_id",
-    "claim_id",
+SYNTHETIC_NOTICE = (
+    "These results come from made-up data. They show how the methods work, and say nothing of any real"
+    " portfolio."
 )
+_MANY_ROWS = 200_000
+Output = str | Callable[[], None]
+"""Markdown, or a call that draws a figure and displays it."""
+Supply = Callable[[str | None, str | None], None]
+"""Makes sure that a chapter has written a file, if it ever does. None is every chapter, or every file."""
 
 
-def read_table(run: Path, number: str, name: str, *, text: tuple[str, ...] = ()) -> pd.DataFrame:
-    """A result table, exactly as it was stored."""
-    return pd.read_csv(
-        run / "results" / number / f"{name}.csv",
-        dtype=dict.fromkeys((*_TEXT_COLUMNS, *text), str),
-        keep_default_na=False,
-        na_values=[""],
-    )
+def display(output: Output) -> None:
+    from IPython.display import publish_display_data
 
-
-def read_summaries(run: Path) -> dict[str, dict[str, Any]]:
-    """Each chapter's findings, key figures, checks, omissions and table captions."""
-    paths = sorted(run.glob(f"results/*/{SUMMARY}"))
-    return {path.parent.name: json.loads(path.read_text(encoding="utf-8")) for path in paths}
+    if isinstance(output, str):
+        publish_display_data({"text/markdown": output + "\n"})
+    else:
+        output()
 
 
 class Page:
-    def __init__(self, number: str, run: Path, *, synthetic: bool, quiet: bool) -> None:
-        self.number, self.synthetic, self.quiet = number, synthetic, quiet
-        self.folder = run / "results" / number
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self.summary: dict[str, Any] = {
+    """One chapter's page and its folder of results. Get one from :func:`open_page`.
+
+    ``study`` is the checked study, ``settings`` its settings and ``tables`` its tables. Text is Markdown, so
+    pass any that comes from the data through :func:`literal`.
+    """
+
+    def __init__(
+        self,
+        number: str,
+        study: Study,
+        run: Path,
+        *,
+        emit: Callable[[Output], None] = display,
+        supply: Supply | None = None,
+    ) -> None:
+        self.number, self.study, self.run = number, study, run
+        self.settings, self.tables = study.settings, study.tables
+        self._emit, self._supply = emit, supply or (lambda number, file: None)
+        self._folder = run / "results" / number
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self._summary: dict[str, Any] = {
             "brief": [],
             "findings": [],
             "key_figures": {},
@@ -56,33 +68,59 @@ class Page:
             "tables": {},
         }
         self._labels: dict[str, list[str]] = {"Table": [], "Figure": []}
+        self._key_figures: Mapping[str, float] = {}
 
-    def record(self, **entries: Any) -> None:
-        self.summary.update(entries)
-        text = json.dumps(self.summary, indent=1, ensure_ascii=False, allow_nan=False)
-        (self.folder / SUMMARY).write_text(text + "\n", encoding="utf-8", newline="\n")
+    def path(self, number: str, file: str) -> Path:
+        """Where an earlier chapter's file is, if that chapter wrote it."""
+        self._supply(number, file)
+        return self.run / "results" / number / file
+
+    def has(self, number: str, name: str) -> bool:
+        """Whether an earlier chapter stored this table."""
+        return self.path(number, f"{name}.csv").exists()
+
+    def read(self, number: str, name: str) -> pd.DataFrame:
+        """An earlier chapter's table: ``page.read("07", "premiums")``."""
+        if not self.has(number, name):
+            raise InputError(
+                f"This run has no table results/{number}/{name}.csv, which chapter {self.number} reads."
+            )
+        return read_table(self.run, number, name)
+
+    def summaries(self) -> dict[str, dict[str, Any]]:
+        """Each earlier chapter's findings, key figures, checks and omissions."""
+        self._supply(None, None)
+        return {
+            number: summary
+            for number, summary in read_summaries(self.run).items()
+            if comes_before(number, self.number)
+        }
 
     def say(self, *sentences: str) -> None:
         """One paragraph. Empty sentences are skipped."""
-        if not self.quiet and any(sentences):
-            from IPython.display import publish_display_data
+        if any(sentences):
+            self._emit(" ".join(filter(None, sentences)))
 
-            text = " ".join(filter(None, sentences))
-            publish_display_data({"text/markdown": text + "\n"})
-
-    def bullets(self, items: list[str]) -> None:
+    def bullets(self, items: Iterable[str]) -> None:
+        """A list."""
         self.say("\n".join(f"- {item}" for item in items))
 
     def notice(self, heading: str, *sentences: str) -> None:
+        """A paragraph that stands out."""
         self.say(f"> **{heading}**", *sentences)
 
     def leave_out(self, sentence: str) -> None:
         """Say that a part is missing and what would enable it. The first page and the terminal repeat it."""
         self.notice("Left out.", sentence)
-        self.record(left_out=list(dict.fromkeys([*self.summary["left_out"], sentence])))
+        self._record(left_out=list(dict.fromkeys([*self._summary["left_out"], sentence])))
+
+    def needs(self, part: str, lack: Exception) -> None:
+        """Leave out a part for the reason that a ``TooLittleData`` gives."""
+        self.leave_out(f"{part} needs {literal(lack)}.")
 
     def store(self, name: str, frame: pd.DataFrame) -> None:
-        path = self.folder / f"{name}.csv"
+        """Write a table to this chapter's results, without its index."""
+        path = self._folder / f"{name}.csv"
         if len(frame) < _MANY_ROWS:
             frame.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
             return
@@ -96,39 +134,111 @@ class Page:
         name: str,
         frame: pd.DataFrame,
         caption: str,
-        columns: Columns,
+        columns: Columns | None = None,
         *,
         show: pd.DataFrame | None = None,
         most: int = 80,
     ) -> None:
-        """Store ``frame`` whole, and show it, or the view of it that ``show`` holds."""
+        """Store ``frame`` whole, and show it, or the view of it that ``show`` holds.
+
+        ``columns`` picks those to show, each with a header and a format: ``{"net": ("Net premium",
+        ",.2f")}``. The format ``text`` shows a column as written, and ``sig`` to four significant digits.
+        """
         self.store(name, frame)
+        self.preview(name, frame if show is None else show, caption, columns, most=most)
+
+    def preview(
+        self, name: str, shown: pd.DataFrame, caption: str, columns: Columns | None = None, *, most: int = 80
+    ) -> None:
+        """Show part of a table that is stored later, once it is whole."""
+        columns = columns or {
+            column: (
+                literal(column),
+                ".0f"
+                if shown[column].dtype.kind in "iu"
+                else "sig"
+                if shown[column].dtype.kind == "f"
+                else TEXT,
+            )
+            for column in shown.columns
+        }
         label = self._label("Table", caption)
-        shown = frame if show is None else show
         if len(shown) > most:
             caption += f" These are the first {most} of {whole(len(shown))} rows."
-        self.describe(name, f"{label}. {caption}", columns)
+        formats = {column: spec for column, (_, spec) in columns.items()}
+        self._record(
+            tables=self._summary["tables"]
+            | {name: {"caption": plain(f"{label}. {caption}"), "formats": formats}}
+        )
         source = f"(`results/{self.number}/{name}.csv`)"
         self.say(f"**{label}.** {caption} {source}\n\n{markdown_table(shown.head(most), columns)}")
-
-    def describe(self, name: str, caption: str, columns: Columns) -> None:
-        formats = {column: spec for column, (_, spec) in columns.items()}
-        self.record(tables={**self.summary["tables"], name: {"caption": plain(caption), "formats": formats}})
 
     def figure(
         self, draw: Draw, caption: str, *, panels: int = 1, across: int = 2, height: float = 3.1
     ) -> None:
-        if self.quiet:
-            return
-        from IPython.display import Image, display
+        """Call ``draw`` with a list of ``panels`` Matplotlib axes, and show the result in the book's
+        style.
+        """
+        image = partial(
+            render, draw, panels=panels, across=across, height=height, synthetic=self.settings.synthetic
+        )
 
-        image = render(draw, panels=panels, across=across, height=height, synthetic=self.synthetic)
-        display(Image(image, alt=plain(caption)))
+        def show() -> None:
+            from IPython import display
+
+            display.display(display.Image(image(), alt=plain(caption)))
+
+        self._emit(show)
         self.say(f"**{self._label('Figure', caption)}.** {caption}")
+
+    def checks(self, checks: Sequence[Check]) -> None:
+        """Show the chapter's checks. The first page repeats those that are not met."""
+        rows = pd.DataFrame([check.row() for check in checks])
+        if rows.empty:
+            self.say("This study gives the chapter nothing to check.")
+            return
+        self.record_checks(checks)
+        passed = int((rows["status"] == "pass").sum())
+        caption = f"This chapter's {count(len(rows), 'check')}, of which {passed} passed."
+        self.table("checks", in_plain_text(rows), caption, CHECK_COLUMNS, show=bold_if_unmet(rows))
+        self.bullets(dict.fromkeys(rows["meaning"][rows["meaning"] != ""]))
+
+    def record_checks(self, checks: Sequence[Check]) -> None:
+        """Record checks that the chapter shows in its own way."""
+        rows = [check.row() for check in checks]
+        self._record(checks=[{key: row[key] for key in row if key not in ("value", "limit")} for row in rows])
+
+    def answer(
+        self,
+        findings: Iterable[str],
+        key_figures: Mapping[str, float] | None = None,
+        brief: Mapping[str, str] | None = None,
+    ) -> None:
+        """Give the chapter's answer. The book moves a cell tagged ``answer`` to the top of its page.
+
+        ``findings`` are a few sentences, ``key_figures`` the numbers by which two runs are compared, and
+        ``brief`` questions with one-line answers for the table that opens the book.
+        """
+        if self.settings.synthetic:
+            self.notice("Synthetic data.", SYNTHETIC_NOTICE)
+        self._key_figures, findings = key_figures or {}, [sentence for sentence in findings if sentence]
+        figures = {name: float(value) for name, value in self._key_figures.items() if math.isfinite(value)}
+        self._record(brief=list((brief or {}).items()), findings=findings, key_figures=figures)
+        self.say("**This run's answer.**", *findings)
+
+    def print_key_figures(self) -> None:
+        """The lines that the notebook tests compare with stored ones."""
+        for name, value in self._key_figures.items():
+            print(f"{name}: {value:.5g}")
+
+    def _record(self, **entries: Any) -> None:
+        self._summary.update(entries)
+        text = json.dumps(self._summary, indent=1, ensure_ascii=False, allow_nan=False)
+        (self._folder / SUMMARY).write_text(text + "\n", encoding="utf-8", newline="\n")
 
     def _label(self, kind: str, identity: str) -> str:
         """Numbered by first appearance, so that running a cell again keeps its numbers."""
         seen = self._labels[kind]
         if identity not in seen:
             seen.append(identity)
-        return f"{kind} {int(self.number)}.{seen.index(identity) + 1}"
+        return f"{kind} {self.number.removeprefix('0')}.{seen.index(identity) + 1}"

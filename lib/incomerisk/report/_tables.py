@@ -22,6 +22,11 @@ MONEY = ",.2f"
 SIG = "sig"
 BLANK = "–"
 
+YEAR_COLUMN = {"year": ("Year", YEAR)}
+AGE_COLUMN = {"age_group": ("Age", BAND)}
+GROUP_COLUMNS = {"sex": ("Sex", TEXT)} | AGE_COLUMN
+KIND_COLUMN = {"kind": ("Table", TEXT)}
+
 
 def _cell(value: Any, spec: str) -> str:
     if isinstance(value, bool | np.bool_):

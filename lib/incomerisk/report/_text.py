@@ -2,8 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
+
+import pandas as pd
+
+from incomerisk._wording import spans as spans
+from incomerisk.mppi import Curve
 
 NOT_ESTIMABLE = "not estimable"
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -61,17 +66,6 @@ def listed(items: Iterable[object], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def spans(years: Iterable[int]) -> str:
-    """2001, 2002, 2003 and 2007 as "2001–2003 and 2007"."""
-    runs: list[list[int]] = []
-    for year in sorted({int(year) for year in years}):
-        if runs and year == runs[-1][1] + 1:
-            runs[-1][1] = year
-        else:
-            runs.append([year, year])
-    return listed(str(first) if first == last else f"{first}–{last}" for first, last in runs)
-
-
 def moved(change: float, up: str = "higher", down: str = "lower", decimals: int = 1) -> str:
     """A relative change in words: "3.4% higher"."""
     return f"{percent(abs(change), decimals)} {up if change >= 0 else down}"
@@ -92,3 +86,13 @@ def removed_words(share: float) -> str:
 
 def interval_words(low: float, high: float) -> str:
     return f"95% interval for the share removed: {number(low, 'cap%')} to {number(high, 'cap%')}"
+
+
+def interest_words(curve: Curve, tables: Mapping[str, pd.DataFrame]) -> str:
+    if "yield_curve" in tables and curve == Curve.from_table(tables["yield_curve"]):
+        return "the study's yield curve"
+    return (
+        f"{level(curve.rates[0])} interest"
+        if len(set(curve.rates)) == 1
+        else "a yield curve set in the notebook"
+    )

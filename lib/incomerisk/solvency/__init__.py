@@ -1,28 +1,69 @@
 """Solvency II: undertaking-specific shocks, credibility, capital and the dated legal parameters."""
 
-from incomerisk.solvency._capital import Capital, capital
-from incomerisk.solvency._credibility import blend, credibility, limited_fluctuation
+from incomerisk.solvency._calibration import Borrowing, Calibration, calibrate_incidence, calibrate_recovery
+from incomerisk.solvency._capital import TREATMENTS, Capital, bridge_to_2027, capital, premium_volume
+from incomerisk.solvency._credibility import (
+    MINIMUM_YEARS,
+    blend,
+    credibility,
+    full_credibility_claims,
+    limited_fluctuation,
+)
 from incomerisk.solvency._exceedance import exceedance_rates
 from incomerisk.solvency._history import History, incidence_histories, recovery_histories
-from incomerisk.solvency._law import REGIMES
+from incomerisk.solvency._law import REGIMES, Regime, RegimeName, eu_regime_on
+from incomerisk.solvency._process import ProcessModel
+from incomerisk.solvency._recession import Recession, recession_against_scr, recession_for, recession_methods
+from incomerisk.solvency._review import (
+    SeriesChecks,
+    TypicalSeries,
+    check_series,
+    compare_credibility,
+    typical_series,
+)
 from incomerisk.solvency._shocks import Donor, incidence_shocks, recovery_shocks
 from incomerisk.solvency._standard_shocks import stressed_recovery
-from incomerisk.solvency._underwriting import Underwriting
+from incomerisk.solvency._thesis_capital import thesis_capital
+from incomerisk.solvency._underwriting import DisabilityShocks, Underwriting
 
 __all__ = [
+    "MINIMUM_YEARS",
     "REGIMES",
+    "TREATMENTS",
+    "Borrowing",
+    "Calibration",
     "Capital",
+    "DisabilityShocks",
     "Donor",
     "History",
+    "ProcessModel",
+    "Recession",
+    "Regime",
+    "RegimeName",
+    "SeriesChecks",
+    "TypicalSeries",
     "Underwriting",
     "blend",
+    "bridge_to_2027",
+    "calibrate_incidence",
+    "calibrate_recovery",
     "capital",
+    "check_series",
+    "compare_credibility",
     "credibility",
+    "eu_regime_on",
     "exceedance_rates",
+    "full_credibility_claims",
     "incidence_histories",
     "incidence_shocks",
     "limited_fluctuation",
+    "premium_volume",
+    "recession_against_scr",
+    "recession_for",
+    "recession_methods",
     "recovery_histories",
     "recovery_shocks",
     "stressed_recovery",
+    "thesis_capital",
+    "typical_series",
 ]

@@ -9,7 +9,7 @@ catastrophe charge are worked again on each future year's volumes. Every other c
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from incomerisk.solvency._underwriting import DISABILITY, UNEMPLOYMENT, Underwri
 
 Treatment = Literal["nslt", "slt"]
 TREATMENTS: tuple[Treatment, ...] = ("nslt", "slt")
+"""The ways in which disability cover can be treated."""
 TREE = {
     "nslt": ("nslt_premium_reserve", "nslt_lapse"),
     "slt": tuple(f"slt_{risk}" for risk in SLT_RISKS),
@@ -31,12 +32,32 @@ TREE = {
 """Each total and its parts, from the leaves up."""
 
 
+class Branch(NamedTuple):
+    node: str
+    depth: int
+    amount: float
+    is_total: bool
+
+
 @dataclass(frozen=True)
 class Capital:
+    """Provisions and capital under one regime and treatment."""
+
     items: dict[str, float]
     """The nodes of the SCR's tree, then the provisions, ``risk_margin``, and ``mcr`` with its corridor."""
     run_off: pd.DataFrame
     """The tree's nodes at the valuation date and each anniversary."""
+
+    def tree(self, node: str = "scr", depth: int = 0) -> list[Branch]:
+        """The SCR's nodes from the root down, each followed by its parts."""
+        parts = [part for part in TREE.get(node, ()) if part in self.items]
+        below = [branch for part in parts for branch in self.tree(part, depth + 1)]
+        return [Branch(node, depth, self.items[node], node in TREE), *below]
+
+    @property
+    def diversification(self) -> float:
+        """What the correlations take off the sum of the separate charges; it is negative."""
+        return self.items["scr"] - sum(branch.amount for branch in self.tree() if not branch.is_total)
 
 
 def aggregate(charges: Mapping[str, Floats], regime: Regime) -> Floats:
@@ -49,6 +70,7 @@ def aggregate(charges: Mapping[str, Floats], regime: Regime) -> Floats:
 
 
 def premium_volume(volumes: pd.DataFrame) -> Floats:
+    """The premium volume of equation (8.1), for each row of one cover's ``Underwriting.volumes``."""
     return np.asarray(
         np.maximum(volumes["next_premium"], volumes["last_premium"]) + volumes["later_premiums"]
     )
@@ -135,6 +157,9 @@ def capital(
     """The portfolio's underwriting capital, as if it were a whole undertaking.
 
     ``disability_loss`` replaces the standard SLT disability charge, for an own-risk view.
+
+    Premium and reserve risk is equation (8.1), charges combine by equation (8.2), and the risk margin
+    is equation (8.3).
     """
     if regime not in REGIMES or treatment not in TREATMENTS:
         raise InputError(f"The regime must be one of {list(REGIMES)}, and the treatment nslt or slt.")
@@ -157,3 +182,18 @@ def capital(
     }
     minimum = {"mcr_linear": linear, "mcr_floor": floor, "mcr_cap": cap, "mcr": min(max(linear, floor), cap)}
     return Capital(items | provisions | minimum, run_off)
+
+
+def bridge_to_2027(book: Underwriting, treatment: Treatment) -> dict[str, float]:
+    """From the risk margin of ``eu_2016`` to that of ``eu_2027`` a change at a time, then the SCR's and
+    MCR's.
+    """
+    old, new = capital(book, "eu_2016", treatment), capital(book, "eu_2027", treatment).items
+    cost = REGIMES["eu_2027"]["cost_of_capital"]
+    cheaper = risk_margin(old.run_off, book.year_discount, REGIMES["eu_2016"], cost=cost)
+    return {
+        "opening": old.items["risk_margin"],
+        "cost_of_capital": cheaper - old.items["risk_margin"],
+        "taper": new["risk_margin"] - cheaper,
+        "closing": new["risk_margin"],
+    } | {item: new[item] - old.items[item] for item in ("scr", "mcr_linear", "mcr")}

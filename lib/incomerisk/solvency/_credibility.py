@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 Risk = Literal["incidence", "recovery"]
 MINIMUM_YEARS: dict[Risk, int] = {"incidence": 3, "recovery": 5}
+"""By risk, the shortest history that earns any credibility."""
 _FACTORS: dict[Risk, tuple[float, ...]] = {
     "incidence": (0.20, 0.35, 0.50, 0.60, 0.70, 0.75, 0.80, 0.85, 0.90, 0.95, 1.0),
     "recovery": (0.30, 0.40, 0.50, 0.60, 0.70, 0.75, 0.80, 0.85, 0.90, 0.95, 1.0),
@@ -20,7 +21,10 @@ def credibility(risk: Risk, years: int) -> float:
 
 
 def blend(specific: float, standard: float, weight: float) -> float:
-    """With no weight the standard shock stands, even if there is no specific one."""
+    """The specific shock and the standard one, weighted by credibility: equation (6.6).
+
+    With no weight the standard shock stands, even if there is no specific one.
+    """
     return weight * specific + (1 - weight) * standard if weight else standard
 
 

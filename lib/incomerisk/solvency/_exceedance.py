@@ -26,6 +26,8 @@ def exceedance_rates(
     Under the truth ``lognormal`` the log rate is a random walk with steps of ``volatility``. Under ``ar1``
     each step also carries ``momentum`` of the last. Counts are Poisson, about ``claims`` in the last year;
     with ``claims`` infinite the rates are seen exactly. Where no shock can be estimated, the standard stands.
+
+    The shock tested is equation (6.5).
     """
     random, rows = stream(seed, "exceedance"), []
     for truth, carried in (("lognormal", 0.0), ("ar1", momentum)):

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._ages import age_bounds
+from incomerisk._calendar import YEAR_DAYS
 from incomerisk._types import Floats, Ints
-from incomerisk.experience._kaplan_meier import YEAR_DAYS, RiskSets
+from incomerisk.experience import RiskSets
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def incidence_histories(
     exposure)``.
 
     ``years`` defaults to the span of the cells.
+
+    This is equation (6.1).
     """
     span = pd.Index(years or range(cells["year"].min(), cells["year"].max() + 1), name="year")
     histories = {}
@@ -71,6 +74,8 @@ def recovery_histories(sets: RiskSets, *, window_years: int = 1) -> dict[tuple[s
     """By age group and duration year, over windows of whole calendar years.
 
     A window that has nobody at risk on most days of the duration year gives no estimate.
+
+    The rates are those of equation (6.2).
     """
     ends = sets.whole_years[window_years - 1 :]
     windows = [sets.rates(years=(year - window_years + 1, year)).assign(year=year) for year in ends]

@@ -12,6 +12,7 @@ from typing import Literal
 from incomerisk.solvency import _standard_shocks as disability
 
 RegimeName = Literal["eu_2016", "eu_2027", "uk_2024"]
+"""A key of ``REGIMES``."""
 _EU_2016, _EU_2027, _UK_2024 = date(2016, 1, 1), date(2027, 1, 30), date(2023, 12, 31)
 
 
@@ -137,7 +138,9 @@ REGIMES: dict[RegimeName, Regime] = {
         {"cost_of_capital": (0.04, True), "life_taper": (0.9, True), "taper_floor": (0.25, False)},
     ),
 }
+"""The legal parameters of each regime."""
 
 
 def eu_regime_on(day: date) -> RegimeName:
+    """The EU set of parameters in force on a day."""
     return "eu_2027" if day >= _EU_2027 else "eu_2016"

@@ -13,6 +13,7 @@ import numpy as np
 from incomerisk._types import Floats
 
 ProcessModel = Literal["ar1", "lognormal"]
+"""The name of a model of process error: ``ar1`` or ``lognormal``."""
 PROCESS_MODELS: tuple[ProcessModel, ...] = ("ar1", "lognormal")
 
 

@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
+from incomerisk._names import PUBLISHED, RECOMMENDED, TREND, UNEMPLOYMENT, Kind
 from incomerisk._types import Floats
-from incomerisk.experience import Economy
-from incomerisk.experience._economy import UNEMPLOYMENT
-from incomerisk.mppi import UnemploymentBasis
-from incomerisk.regression import Model
+from incomerisk.experience import Economy, yearly_indicators
+from incomerisk.mppi import UnemploymentBasis, national_rates
+from incomerisk.regression import Model, economic_terms
+from incomerisk.solvency._capital import Capital
 from incomerisk.solvency._underwriting import Underwriting
-
-HIGHEST_RATE = 0.5
-"""The reverse stress looks no further than this unemployment rate."""
 
 
 def co_movement(economy: Economy, name: str) -> float:
@@ -35,8 +34,10 @@ def has_unemployment(model: Model) -> bool:
 
 @dataclass(frozen=True)
 class Recession:
-    """``rises`` are the unemployment rate's excess over today's, year by year. After them it is
-    back at ``rate``.
+    """One path of unemployment, through both covers. Make one with :func:`recession_for`.
+
+    ``rises`` are the unemployment rate's excess over today's, year by year. After them it is back at
+    ``rate``.
     """
 
     book: Underwriting
@@ -47,6 +48,8 @@ class Recession:
     models: Mapping[str, Model] = field(default_factory=dict)
     """Of inceptions and recoveries, on the indicators of ``economy``."""
     economy: Economy | None = None
+    highest_rate: ClassVar[float] = 0.5
+    """The reverse stress looks no further than this unemployment rate."""
     _losses: dict[float, dict[str, float]] = field(default_factory=dict, init=False, repr=False)
 
     def _ratios(self, model: Model, rises: Floats) -> Floats:
@@ -79,6 +82,7 @@ class Recession:
         return table
 
     def losses(self, scale: float = 1.0) -> dict[str, float]:
+        """By cover, the rise in the best estimate on this path, or on ``scale`` times it."""
         if scale not in self._losses:
             tariff, factors = self.book.tariff, self.factors(scale)
 
@@ -101,6 +105,17 @@ class Recession:
             self._losses[scale] = self.book.losses_on(replace(tariff, basis=basis, unemployment=jobless))
         return self._losses[scale]
 
+    def passed_through(self, kind: str) -> dict[str, float] | None:
+        """How far each indicator in a model moves per unit of unemployment; None if it has that term
+        itself.
+        """
+        model = self.models[kind]
+        if has_unemployment(model) or self.economy is None:
+            return None
+        known = economic_terms(self.economy)
+        names = [known[term].indicator for term in model.terms if term != TREND]
+        return {name: co_movement(self.economy, name) for name in names}
+
     @property
     def covers_hit(self) -> list[str]:
         """Those whose value the path changes by more than rounding."""
@@ -109,7 +124,7 @@ class Recession:
 
     def rise_that_costs(self, amount: float) -> float:
         """The peak rise, on a path of this shape, whose loss is ``amount``; NaN if none up to
-        ``HIGHEST_RATE`` is.
+        ``highest_rate`` is.
         """
         from scipy.optimize import brentq
 
@@ -117,7 +132,7 @@ class Recession:
             return (sum(self.losses(scale).values()) if scale else 0.0) - amount
 
         peak = max(self.rises)
-        low, high, most = 0.0, 1.0, (HIGHEST_RATE - self.rate) / peak
+        low, high, most = 0.0, 1.0, (self.highest_rate - self.rate) / peak
         if amount <= 0:
             return 0.0
         while shortfall(min(high, most)) < 0:
@@ -125,3 +140,57 @@ class Recession:
                 return np.nan
             low, high = high, 3 * high
         return peak * float(brentq(shortfall, low, min(high, most), xtol=5e-5 / peak))
+
+
+def recession_methods(published: Mapping[Kind, Model], recommended: Mapping[Kind, Model]) -> dict[Kind, str]:
+    """Whose model each kind follows: ``recommended``, unless only ``published`` has an unemployment term."""
+    return {
+        kind: RECOMMENDED
+        if kind in recommended and (has_unemployment(recommended[kind]) or not has_unemployment(model))
+        else PUBLISHED
+        for kind, model in published.items()
+    }
+
+
+def recession_for(
+    book: Underwriting,
+    rises: Sequence[float],
+    unemployment: pd.DataFrame,
+    *,
+    models: Mapping[str, Model] | None = None,
+    indicators: pd.DataFrame | None = None,
+) -> Recession:
+    """A recession that starts from the latest unemployment rate in ``indicators``.
+
+    ``unemployment`` is a table of :func:`unemployment_rates`; new claims rise with its national rates by
+    equation (7.2). If the indicators have no such rate, the start is the lives' mean national rate and
+    ``models`` are not used.
+    """
+    national = national_rates(unemployment)
+    yearly = pd.DataFrame() if indicators is None else yearly_indicators(indicators)
+    if UNEMPLOYMENT in yearly and yearly[UNEMPLOYMENT].dropna().iloc[-1:].gt(0).any():
+        today = float(yearly[UNEMPLOYMENT].dropna().iloc[-1])
+        return Recession(book, rises, today, national, models or {}, Economy(yearly))
+    own = pd.Series(national[book.portfolio.lives.age_months[book.portfolio.in_force] // 12]).dropna()
+    return Recession(
+        book, rises, float((own if len(own) else unemployment["national_rate"]).mean()), national
+    )
+
+
+def recession_against_scr(recession: Recession, by_treatment: Mapping[str, Capital]) -> pd.DataFrame:
+    """The recession's loss and each SCR, by cover, as if uncorrelated and as happening together.
+
+    The index is ``recession`` and then the treatments. The last column is the reverse stress: the peak rise,
+    in points, that uses up the SCR. The table is empty if the path moves no rate that the portfolio depends
+    on.
+    """
+    rows = {}
+    if recession.covers_hit:
+        disability, jobless = recession.losses().values()
+        apart = np.hypot(max(disability, 0), max(jobless, 0))
+        rows["recession"] = (disability, jobless, apart, disability + jobless, np.nan)
+        for treatment, found in by_treatment.items():
+            health, non_life, scr = (found.items[item] for item in ("health", "non_life", "scr"))
+            rows[treatment] = (health, non_life, scr, health + non_life, 100 * recession.rise_that_costs(scr))
+    columns = ["disability", "unemployment", "uncorrelated", "together", "reverse_stress_points"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)

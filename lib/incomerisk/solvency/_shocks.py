@@ -91,7 +91,11 @@ def specific_shock(
 def incidence_shocks(
     histories: Mapping[str, History], *, weighted: bool = False, donors: Mapping[str, Donor] | None = None
 ) -> pd.DataFrame:
-    """One row per age group and process model, with the final shocks ``year_1`` and ``later``."""
+    """One row per age group and process model, with the final shocks ``year_1`` and ``later``.
+
+    Process error is equation (6.3) or equation (6.4), the specific shock is equation (6.5), and the
+    final one is equation (6.6).
+    """
     rows = []
     for band, history in histories.items():
         donor = (donors or {}).get(band)
@@ -125,7 +129,11 @@ def recovery_shocks(
     weighted: bool = False,
     donors: Mapping[tuple[str, int], Donor] | None = None,
 ) -> pd.DataFrame:
-    """One row per age group, duration year and process model. ``rate`` is that of the side ``shocked``."""
+    """One row per age group, duration year and process model. ``rate`` is that of the side ``shocked``.
+
+    Process error is equation (6.3) or equation (6.4), the specific shock is equation (6.5), and the
+    final one is equation (6.6).
+    """
     rows = []
     for (band, duration), history in histories.items():
         donor = (donors or {}).get((band, duration))

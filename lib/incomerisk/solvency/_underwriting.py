@@ -4,18 +4,24 @@ each stress.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from incomerisk._ages import band_places
-from incomerisk._cached import cached_property
+from incomerisk._ages import AGES, band_places
+from incomerisk._names import COVERS
 from incomerisk._types import Floats
-from incomerisk.mppi import Basis, Portfolio, Tariff
-from incomerisk.mppi._basis import AGES, RECOVERY_YEARS
-from incomerisk.mppi._experience import cost_of_a_claim_now
-from incomerisk.mppi._portfolio import BestEstimate, best_estimate, handling_rate
-from incomerisk.mppi._provisions import COVERS
+from incomerisk.mppi import (
+    RECOVERY_YEARS,
+    Basis,
+    BestEstimate,
+    Portfolio,
+    Tariff,
+    best_estimate,
+    cost_of_a_claim_now,
+    handling_rate,
+)
 from incomerisk.solvency._law import REGIMES
 from incomerisk.solvency._standard_shocks import RECOVERY_THRESHOLD, stressed_recovery
 
@@ -26,6 +32,8 @@ _LAW = REGIMES["eu_2016"]
 
 @dataclass(frozen=True)
 class DisabilityShocks:
+    """The shocks of the SLT disability scenario, for every age and duration."""
+
     incidence: Floats
     """By projection year (the first, then all later) and age."""
     recovery: Floats
@@ -33,6 +41,7 @@ class DisabilityShocks:
 
     @classmethod
     def standard(cls) -> "DisabilityShocks":
+        """Those of Article 156."""
         incidence = np.outer([_LAW["incidence_first_year"], _LAW["incidence_later"]], np.ones(len(AGES)))
         return cls(incidence, np.full((2, len(AGES), RECOVERY_YEARS), _LAW["recovery"]))
 
@@ -65,6 +74,14 @@ class DisabilityShocks:
                 "final"
             ]
         return shocks
+
+    def shares_replaced(self, tariff: Tariff) -> tuple[float, float]:
+        """The shares of incidence and of recovery rates, up to retirement, whose shock is not the standard
+        one.
+        """
+        ages, standard = slice(tariff.basis.ages[0], tariff.conditions.retirement_age), self.standard()
+        incidence = self.incidence[0, ages] != standard.incidence[0, ages]
+        return float(incidence.mean()), float((self.recovery[:, ages] != standard.recovery[:, ages]).mean())
 
     def applied_to(self, basis: Basis) -> Basis:
         """Article 156, on the yearly rates."""
@@ -179,6 +196,7 @@ class Underwriting:
         return losses | {"mass": self.mass_lapse(DISABILITY)}
 
     def disability_loss(self, shocks: DisabilityShocks) -> float:
+        """The rise in the disability cover's best estimate under the shocks, or zero."""
         return max(
             self.losses_on(replace(self.tariff, basis=shocks.applied_to(self.tariff.basis)))[DISABILITY], 0.0
         )

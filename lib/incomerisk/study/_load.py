@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from incomerisk._errors import InputError
-from incomerisk.study._discovery import find_tables
-from incomerisk.study._load_settings import load_settings
+from incomerisk._wording import study_error
 from incomerisk.study._study import Study
-from incomerisk.study._wording import study_error
+from incomerisk.study.reading.files._discovery import find_tables
+from incomerisk.study.settings._load import load_settings
 
 
 def load_study(folder: Path | str, overrides: Mapping[str, object] | None = None) -> Study:
@@ -23,8 +23,8 @@ def load_study(folder: Path | str, overrides: Mapping[str, object] | None = None
     Raises one ``InputError`` that lists every problem, each with its place and its remedy.
     """
     # pandera is slow to import, and a kernel that only opens a snapshot has no use for it.
-    from incomerisk.study._combining import combine
-    from incomerisk.study._table import CheckedTable, read_table
+    from incomerisk.study.tables._combining import combine
+    from incomerisk.study.tables._read import CheckedTable, read_table
 
     folder = Path(folder)
     if not folder.is_dir():

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from incomerisk.study._settings import Settings
-
-EXCLUDED_COLUMNS = ("table", "file", "row", "column", "value", "reason")
+from incomerisk._names import EXCLUDED_COLUMNS
+from incomerisk.study.settings._model import Settings
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,9 @@ TRUE_INCEPTIONS = Model(
         "year": -0.014,
     },
 )
+"""The model that generates the inceptions."""
 TRUE_RECOVERIES = Model("ratio", {"intercept": 1.377, "unemployment_lag": -6.010})
+"""The model that generates the recoveries."""
 
 _GROUPS = pd.DataFrame(
     {

@@ -9,9 +9,7 @@ from incomerisk import _calendar as calendar
 from incomerisk._ages import band_places
 from incomerisk._random import stream
 from incomerisk._types import Floats, Ints
-from incomerisk.mppi import Tariff, verbond
-from incomerisk.mppi._records import lives_of
-from incomerisk.mppi._tariff import UNEMPLOYMENT_BANDS
+from incomerisk.mppi import UNEMPLOYMENT_BANDS, Tariff, portfolio_at, verbond
 from incomerisk.synthetic._spells import true_recovery_hazard
 
 VALUATION_DATE = date(2021, 12, 31)
@@ -113,7 +111,11 @@ def generate_open_claims(seed: int, policies: pd.DataFrame) -> pd.DataFrame:
 
 def generate_realised(seed: int, policies: pd.DataFrame, overall_rate: pd.Series) -> pd.DataFrame:
     """Eight years of claims on a portfolio like today's, each followed to its end."""
-    random, lives, rows = stream(seed, "realised"), lives_of(policies, Tariff(), VALUATION_DATE), []
+    random, lives, rows = (
+        stream(seed, "realised"),
+        portfolio_at(VALUATION_DATE, Tariff(), policies=policies).lives,
+        [],
+    )
     age, cycle = lives.age_months // 12, overall_rate.iloc[-8:] / overall_rate.iloc[-8:].mean()
     places = band_places(age, list(UNEMPLOYMENT_BANDS))
     for year, strength in cycle.items():

@@ -1,0 +1,68 @@
+"""``incomerisk check``: read and check a study, and compute nothing."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from incomerisk.pipeline._terminal import say
+from incomerisk.pipeline.commands._options import add_set_option
+
+if TYPE_CHECKING:
+    from incomerisk.study import Study
+
+
+def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    summary = "list a study's problems, and the chapters that it can run"
+    parser = commands.add_parser(
+        "check", help=summary, description=summary.capitalize() + ".", allow_abbrev=False
+    )
+    parser.add_argument("study", type=Path, metavar="STUDY", help="the study's folder")
+    add_set_option(parser)
+    parser.set_defaults(execute=_execute)
+
+
+def _execute(options: argparse.Namespace) -> None:
+    from incomerisk.report.catalogue import CATALOGUE, left_out
+    from incomerisk.study import load_study
+    from incomerisk.study.folder import parse_overrides
+    from incomerisk.study.preflight import check_settings
+
+    study = load_study(options.study, parse_overrides(options.overrides))
+    say(f"Study: {study.settings.title}")
+    _say_sources(study)
+    say("\nChapters")
+    lacking = left_out(study)
+    for number, entry in CATALOGUE.items():
+        say(f"  {number} {entry.title}: {f'needs {lacking[number]}' if number in lacking else 'can run'}")
+    say()
+    check_settings(study)
+    say("No problems found.")
+
+
+def _say_sources(study: Study) -> None:
+    from incomerisk._wording import counted, listed
+
+    say("\nRead")
+    for source in study.sources:
+        excluded = study.excluded
+        faults = excluded[(excluded["table"] == source.table) & (excluded["file"] == source.file)]
+        left = f", {faults['row'].nunique():,} excluded" if len(faults) else ""
+        say(f"  {source.table}: {source.file}, {counted(source.rows_read, 'row')}{left}")
+        for note in source.notes:
+            say(f"    {note}")
+        for (column, reason), rows in faults.groupby(["column", "reason"], sort=False)["row"]:
+            say(f"    Excluded row {listed(rows.tolist(), 5)}, column {column!r}: {reason}.")
+    for table in ("indicators", "returns"):
+        if table in study.tables:
+            say(f"\nSeries in {table}")
+            frame = study.tables[table]
+            for name in frame.columns.drop("date"):
+                known = frame[frame[name].notna()]
+                span = "".join(
+                    f", {word} {date:%Y-%m} ({value:g})"
+                    for word, part in (("first", known.head(1)), ("last", known.tail(1)))
+                    for date, value in zip(part["date"], part[name], strict=True)
+                )
+                say(f"  {name}: {counted(len(known), 'value')}{span}")

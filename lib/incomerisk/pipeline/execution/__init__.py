@@ -1,0 +1,1 @@
+"""Which chapters run, in which kernels, and in which folder."""

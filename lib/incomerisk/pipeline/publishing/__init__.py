@@ -1,0 +1,1 @@
+"""From executed notebooks and result tables to the book, the PDF and the workbook."""

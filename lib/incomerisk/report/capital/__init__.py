@@ -1,0 +1,24 @@
+"""Chapter 08: provisions and capital, and what a recession would do to them."""
+
+from incomerisk.report.capital._recession import recession_loss
+from incomerisk.report.capital._standard import (
+    bridge,
+    legal_parameters,
+    own_risk_view,
+    provisions_and_capital,
+    run_off,
+    scr_tree,
+)
+from incomerisk.report.capital._verdict import answer, checks
+
+__all__ = [
+    "answer",
+    "bridge",
+    "checks",
+    "legal_parameters",
+    "own_risk_view",
+    "provisions_and_capital",
+    "recession_loss",
+    "run_off",
+    "scr_tree",
+]

@@ -1,0 +1,121 @@
+"""Chapter 07's checks and answer."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from incomerisk.mppi import BestEstimate, ClaimValues, Portfolio, Revenue, Tariff, ValuedRows
+from incomerisk.report._checks import Check, identity, none_of, stated
+from incomerisk.report._page import Page
+from incomerisk.report._text import count, day, interest_words, moved, percent, whole
+
+
+def checks(
+    page: Page,
+    *,
+    rows: ValuedRows,
+    states: pd.DataFrame,
+    portfolio: Portfolio,
+    estimate: BestEstimate,
+    future_cover: pd.DataFrame,
+    claim_values: ClaimValues,
+    roll_forward_gap: float | None,
+    back_test: pd.DataFrame | None,
+    emptied_ages: Sequence[int] | None,
+    tariff: Tariff,
+) -> None:
+    """Whether two routes to each amount agree, and whether the basis fits the experience."""
+    name, gap = "State probabilities against one, largest gap", np.abs(states.sum(axis=1) - 1).max()
+    made = [identity("states_sum", name, gap, 1, "The state probabilities do not sum to one.")]
+    meaning = "The valuation date is inferred from the data. Set `valuation_date`."
+    made.append(
+        stated(
+            "valuation_date",
+            "Valuation dates stated by the study",
+            page.settings.valuation_date is not None,
+            meaning,
+        )
+    )
+    if portfolio.in_force.any():
+        gap = future_cover["provision"].sum() - estimate.premium_provision
+        scale = future_cover[["benefits", "expenses", "premiums"]].to_numpy().sum()
+        name = "Premium provision from cash flows against the sum over lives, relative gap"
+        made.append(
+            identity(
+                "flows_agree", name, gap, scale, "The portfolio's cash flows do not match its lives' values."
+            )
+        )
+    if len(rows.open_claims) and roll_forward_gap is not None:
+        name = "Maximum provision against a year's payments plus the maximum then, relative gap"
+        scale = claim_values.provisions["maximum"].sum() or 1
+        made.append(
+            identity("rolls_forward", name, roll_forward_gap, scale, "The provisions do not roll forward.")
+        )
+    if back_test is not None:
+        for cover, ratio in back_test.loc[back_test["age_group"] == "All", ["cover", "ratio"]].to_numpy():
+            name = f"Back-test of {cover}: gap between estimated and realised cost"
+            meaning = f"The basis estimates {percent(ratio, 0)} of the realised cost of {cover} claims."
+            made.append(Check("back_test", name, abs(ratio - 1), "at most", 0.15, ".1%", meaning))
+    if emptied_ages is not None:
+        emptied = sum(18 <= age < tariff.conditions.retirement_age for age in emptied_ages)
+        name = "Ages from 18 at which the correction leaves no claim after five years"
+        meaning = (
+            f"At {count(emptied, 'age')} the subtracted correction takes retention to zero, which understates"
+            " long claims."
+        )
+        made.append(none_of("correction_floor", name, emptied, meaning))
+    lost = len(rows.excluded.drop_duplicates(["table", "row"]))
+    meaning = f"The provisions leave out {count(lost, 'row')} that the basis cannot value."
+    page.checks(
+        [*made, none_of("rows_valued", "Policies' and claims' rows that could not be valued", lost, meaning)]
+    )
+
+
+def answer(
+    page: Page,
+    *,
+    valuation_date: date,
+    tariff: Tariff,
+    rows: ValuedRows,
+    yearly_premium: float,
+    revenue: Revenue | None,
+    estimate: BestEstimate,
+    claim_values: ClaimValues,
+) -> None:
+    """What the cover should cost, and what its claims need."""
+    findings = [
+        f"The portfolio is valued at {day(valuation_date)} on the basis {tariff.basis.name} and"
+        f" {interest_words(tariff.curve, page.tables)}."
+    ]
+    figures, brief, policies, claims = {}, {}, rows.policies, len(rows.open_claims)
+    if len(policies):
+        figures = {
+            "Yearly gross premium, revised": yearly_premium,
+            "Premium provision": estimate.premium_provision,
+        }
+    if revenue and revenue.old > 0:
+        old = (
+            "the old tariff" if "previous" in page.settings.mppi.model_fields_set else "an assumed old tariff"
+        )
+        new, change = whole(revenue.new), revenue.new / revenue.old - 1
+        brief["What should mortgage cover cost?"] = (
+            f"{new} a year in all, {moved(change, 'above', 'below', 0)} {old}."
+        )
+        findings.append(
+            f"The revised tariff would bring in {new} a year, {moved(change, 'more', 'less')} than {old}."
+        )
+        if "monthly_premium" in policies and policies["monthly_premium"].notna().any():
+            findings.append(f"The same lives now pay {whole(revenue.charged)}.")
+    if claims:
+        maximum, best = claim_values.provisions[["maximum", "best_estimate"]].sum()
+        figures["Best estimate of open claims"] = best
+        brief["What do its open claims need?"] = f"{whole(best)} as a best estimate."
+        findings.append(
+            f"The best estimate of {count(claims, 'open claim')} is {whole(best)},"
+            f" {moved(best / maximum - 1, 'above', 'below')} the maximum that could be paid."
+            if maximum > 0
+            else "No open claim has a payment left."
+        )
+    page.answer(findings, figures, brief)

@@ -1,0 +1,109 @@
+"""Settings that are valid in themselves but do not fit the data, found before any kernel starts."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pandas as pd
+
+from incomerisk._errors import InputError
+from incomerisk._names import SINGULAR, TOTAL, YEAR_EFFECTS, Kind
+from incomerisk._wording import suggestion
+from incomerisk.experience import Economy, build_cells
+from incomerisk.mppi import own_basis
+from incomerisk.regression import check_terms, economic_terms
+from incomerisk.study._study import Study
+from incomerisk.study.inputs import age_filter, assets, economy
+
+
+def _cells(study: Study, kind: Kind) -> pd.DataFrame:
+    years, ages = study.settings.filters.years, age_filter(study, kind)
+    return build_cells(study.tables[kind], years=years, ages=ages, name=kind).cells
+
+
+def _economy(study: Study) -> Economy:
+    return economy(study, {kind: _cells(study, kind) for kind in SINGULAR if kind in study.tables})
+
+
+def _pinned(study: Study, kind: Kind) -> None:
+    terms = getattr(study.settings.regression, kind).terms
+    try:
+        if YEAR_EFFECTS in terms:
+            raise InputError(
+                "Year effects cannot be projected, so they cannot be pinned. Use year for a trend."
+            )
+        check_terms(terms, _economy(study))
+    except InputError as error:
+        raise InputError(f"regression.{kind}.terms: {error}") from None
+
+
+def _scenario(study: Study) -> None:
+    simulation, names = study.settings.simulation, list(study.tables["indicators"].columns.drop("date"))
+    for year, values in simulation.scenario.items():
+        for name in values:
+            if name not in names:
+                raise InputError(
+                    f"simulation.scenario.{year}: there is no indicator {name!r}.{suggestion(name, names)}"
+                )
+            if values[name] <= 0 < study.tables["indicators"][name].min():
+                raise InputError(
+                    f"simulation.scenario.{year}: {name} is {values[name]}, but it must be above zero."
+                )
+    for year, returns in simulation.scenario_returns.items():
+        if "returns" in study.tables and set(returns) != set(assets(study)):
+            raise InputError(
+                f"simulation.scenario_returns.{year} must give exactly the assets {assets(study)}."
+            )
+
+
+def _borrowing(study: Study) -> None:
+    tables = [study.tables[name] for name in ("inceptions", "spells") if name in study.tables]
+    names = {
+        TOTAL,
+        *(str(name) for table in tables if "segment" in table for name in table["segment"].unique()),
+    }
+    for name, lent in study.settings.shocks.borrow.items():
+        for segment in (name, lent.segment):
+            if segment not in names:
+                raise InputError(
+                    f"shocks.borrow: there is no segment {segment!r}.{suggestion(segment, sorted(names))}"
+                )
+
+
+def _bases(study: Study) -> None:
+    mppi = study.settings.mppi
+    if "own" in (mppi.basis, mppi.previous.basis) and "basis" not in study.tables:
+        raise InputError("mppi: the basis own needs the table basis. Add it, or choose kazo or verbond.")
+    if mppi.correct_with_spells and "spells" not in study.tables:
+        raise InputError("mppi.correct_with_spells needs the table spells. Add it, or remove the setting.")
+    if "basis" in study.tables:
+        own_basis(study.tables["basis"])
+
+
+def _steps(study: Study) -> Iterator[Callable[[], object]]:
+    for kind in SINGULAR:
+        if kind in study.tables:
+            yield partial(_cells, study, kind)
+    if "indicators" in study.tables:
+        yield lambda: economic_terms(_economy(study), study.settings.regression.indicators)
+        yield partial(_scenario, study)
+        yield from (
+            partial(_pinned, study, kind) for kind in SINGULAR if getattr(study.settings.regression, kind)
+        )
+    if "returns" in study.tables:
+        yield partial(assets, study)
+    yield partial(_bases, study)
+    if study.settings.shocks.borrow:
+        yield partial(_borrowing, study)
+
+
+def check_settings(study: Study) -> None:
+    """Raise one error that lists every misfit."""
+    problems: list[str] = []
+    for step in _steps(study):
+        try:
+            step()
+        except InputError as error:
+            if not any(str(error).endswith(earlier) for earlier in problems):
+                problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))

@@ -1,0 +1,1 @@
+"""From a file to typed columns: its format, its layout and its cells."""

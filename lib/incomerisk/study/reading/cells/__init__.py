@@ -1,0 +1,1 @@
+"""From text to dates, numbers and labels."""

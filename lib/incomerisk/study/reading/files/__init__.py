@@ -1,0 +1,1 @@
+"""Finding the files, and reading each format into a grid of text."""

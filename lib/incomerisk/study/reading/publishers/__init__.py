@@ -1,0 +1,1 @@
+"""Downloads, in the layouts in which their publishers offer them."""

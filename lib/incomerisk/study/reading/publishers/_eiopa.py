@@ -1,0 +1,46 @@
+"""EIOPA's monthly workbook of risk-free term structures."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from incomerisk._errors import InputError
+from incomerisk._wording import quoted
+from incomerisk.study.reading._grid import Grid, name_key
+from incomerisk.study.reading.publishers._choices import Choices
+
+# The link that heads the column of maturities on every sheet of curves.
+_CORNER = "mainmenu"
+
+
+def read_eiopa(path: Path, choices: Choices) -> Grid | None:
+    """One country's curve from one sheet, or None if the file is not this workbook."""
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return None
+    from incomerisk.study.reading.files._workbook import (  # openpyxl is slow to import
+        read_workbook,
+        sheet_titles,
+    )
+
+    curves = [title for title in sheet_titles(path) if "spot" in name_key(title)]
+    if not any(name_key(title).startswith("rfrspot") for title in curves):
+        return None
+    sheet = choices.one_of("sheet", choices.options.sheet, curves)
+    grid = read_workbook(path, choices.key, choices.options.model_copy(update={"sheet": sheet}), {_CORNER}, 1)
+    named = {cells.header: cells for cells in grid.columns if cells.header}
+    corner = next((header for header in named if name_key(header) == _CORNER), None)
+    if corner is None:
+        raise InputError(f"the sheet {quoted(sheet)} is not laid out as EIOPA's are. Download it again.")
+    maturities = named.pop(corner)
+    country = choices.one_of("country", choices.options.country, list(named))
+    grid.columns = [replace(maturities, header="maturity"), named[country]]
+    choices.headers["rate"] = country
+    # The curve's name, which holds its date, and its parameters stand above the first maturity.
+    is_curve = np.logical_or.accumulate([text[:1].isdigit() for text in maturities.text.to_pylist()])
+    if not is_curve.all():
+        name = quoted(named[country].text[0].as_py())
+        grid.notes.append(f"Took the curve of {quoted(country)}, {name}, and skipped its parameters.")
+    grid.keep(is_curve)
+    return grid

@@ -1,0 +1,44 @@
+"""study.yml as a typed object. Every setting has a default."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from incomerisk._section import Section, in_order
+from incomerisk.hedging import HedgeTerms
+from incomerisk.study.settings._capital import CapitalSettings
+from incomerisk.study.settings._hedging import Filters, Records, Regression, Simulation, Tracking
+from incomerisk.study.settings._mppi import Mppi
+from incomerisk.study.settings._shocks import Shocks
+from incomerisk.study.settings._sources import Reading, TableSources
+
+
+class Settings(Section):
+    """The checked settings of a study."""
+
+    title: str = Field(default="Disability income risk", min_length=1, max_length=300)
+    """The study's name, shown on the book's first page."""
+    synthetic: bool = False
+    """Whether the data is made up. If so, every page that uses it says so."""
+    seed: int = Field(default=1, ge=0)
+    """The seed of every simulation."""
+    valuation_date: date | None = None
+    """The date at which policies and open claims are valued."""
+    observation: Annotated[tuple[date, date], AfterValidator(in_order)] | None = None
+    """The first and last day on which exits from sickness were recorded."""
+    on_invalid_rows: Literal["stop", "exclude"] = "stop"
+    """Whether an invalid row stops the run, or is left out and listed in it."""
+    reading: Reading = Reading()
+    """How to read what a file leaves ambiguous."""
+    tables: TableSources = TableSources()
+    """Where a table is and how it is written, when that differs from the standard layout."""
+    records: Records = Records()
+    filters: Filters = Filters()
+    regression: Regression = Regression()
+    tracking: Tracking = Tracking()
+    simulation: Simulation = Simulation()
+    hedge: HedgeTerms = HedgeTerms()
+    shocks: Shocks = Shocks()
+    mppi: Mppi = Mppi()
+    capital: CapitalSettings = CapitalSettings()

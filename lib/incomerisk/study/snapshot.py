@@ -1,0 +1,93 @@
+"""A checked study on disk, so that every chapter sees the same data without reading the files again."""
+
+import gc
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from incomerisk.study._study import Source, Study
+from incomerisk.study.settings._model import Settings
+
+_CONTENTS = "study.json"
+
+
+def save_snapshot(study: Study, folder: Path | str) -> None:
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    contents = {
+        "settings": study.settings.model_dump(mode="json", exclude_unset=True),
+        "sources": [asdict(source) for source in study.sources],
+        "tables": {name: _save_frame(frame, folder, name) for name, frame in study.tables.items()},
+        "excluded": _save_frame(study.excluded, folder, "excluded"),
+    }
+    (folder / _CONTENTS).write_text(json.dumps(contents, indent=1), encoding="utf-8")
+
+
+def release_tables(study: Study) -> None:
+    import pyarrow
+
+    if isinstance(study.tables, dict):
+        study.tables.clear()
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+
+
+def load_snapshot(folder: Path | str) -> Study:
+    """The study that was saved. Each table is read when it is first used."""
+    folder = Path(folder).resolve()
+    contents = json.loads((folder / _CONTENTS).read_text(encoding="utf-8"))
+    return Study(
+        settings=Settings.model_validate(contents["settings"]),
+        tables=_LazyTables(folder, contents["tables"]),
+        sources=tuple(
+            Source(**{**source, "notes": tuple(source["notes"])}) for source in contents["sources"]
+        ),
+        excluded=_load_frame(folder, "excluded", contents["excluded"]),
+    )
+
+
+class _LazyTables(Mapping[str, pd.DataFrame]):
+    def __init__(self, folder: Path, layouts: dict[str, Any]) -> None:
+        self._folder = folder
+        self._layouts = layouts
+        self._loaded: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._loaded:
+            self._loaded[name] = _load_frame(self._folder, name, self._layouts[name])
+        return self._loaded[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._layouts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._layouts)
+
+    def __len__(self) -> int:
+        return len(self._layouts)
+
+
+def _save_frame(frame: pd.DataFrame, folder: Path, name: str) -> dict[str, Any]:
+    """Write the values, and return what Parquet would lose: dates in seconds and unused categories."""
+    # Columns go by position, since a user's column may have the index's name.
+    numbered = frame.set_axis([str(place) for place in range(frame.shape[1])], axis="columns")
+    numbered.rename_axis("index").to_parquet(folder / f"{name}.parquet")
+    types = [
+        list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else str(dtype)
+        for dtype in frame.dtypes
+    ]
+    return {"index": frame.index.name, "columns": list(frame.columns), "types": types}
+
+
+def _load_frame(folder: Path, name: str, layout: dict[str, Any]) -> pd.DataFrame:
+    frame = pd.read_parquet(folder / f"{name}.parquet")
+    for place, kind in zip(frame.columns, layout["types"], strict=True):
+        if isinstance(kind, list):
+            frame[place] = frame[place].astype("category").cat.set_categories(kind)
+        else:
+            frame[place] = frame[place].astype(kind)
+    return frame.set_axis(layout["columns"], axis="columns").rename_axis(layout["index"])

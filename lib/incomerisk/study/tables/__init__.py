@@ -1,0 +1,1 @@
+"""Each table's schema, and the checks on its rows and cells."""

@@ -1,0 +1,165 @@
+"""Reading and checking one table."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from pandera.pandas import Check, DataFrameSchema
+
+from incomerisk._errors import InputError
+from incomerisk.study import _limits
+from incomerisk.study._study import Source
+from incomerisk.study.reading._findings import Findings
+from incomerisk.study.reading._grid import Grid, Mask
+from incomerisk.study.reading._layout import dismiss_totals, drop_padding, match_columns, wanted_headers
+from incomerisk.study.reading.cells._columns import parse_columns
+from incomerisk.study.reading.files._csv import read_csv
+from incomerisk.study.reading.files._discovery import TableFile
+from incomerisk.study.reading.files._parquet import read_parquet
+from incomerisk.study.reading.publishers._choices import Choices
+from incomerisk.study.reading.publishers._downloads import name_series, read_download
+from incomerisk.study.settings._sources import TableSource
+from incomerisk.study.tables._cell_rules import check_cells
+from incomerisk.study.tables._schemas import SCHEMAS, column_schema, metadata
+
+_ORDERED_BY = {"series": ("date", "month"), "curve": ("maturity", "maturity")}
+
+
+@dataclass(frozen=True)
+class CheckedTable:
+    frame: pd.DataFrame
+    source: Source
+    excluded: pd.DataFrame
+
+
+def read_table(
+    file: TableFile, options: TableSource, *, exclude: bool
+) -> tuple[CheckedTable | None, list[str]]:
+    """The table, or else its problems. With ``exclude``, invalid rows are listed and left out."""
+    schema = SCHEMAS[file.table]
+    try:
+        grid, options = _read_grid(file, schema, options)
+        with file.path.open("rb") as stream:
+            sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    except InputError as error:
+        return None, [f"{file.name}: {error}"]
+    except OSError as error:
+        return None, [f"{file.name}: it cannot be opened ({error.strerror}). Close it in other programs."]
+    drop_padding(grid)
+    if file.series is not None:
+        options = name_series(grid, file.series, options)
+    if not len(grid.rows):
+        return None, [f"{file.name}: there are no rows under the header. Fill it in or remove it."]
+    findings = Findings(file.table, file.name, grid, file.key)
+    others = match_columns(schema, options, findings)
+    if not findings.columns or (metadata(schema)["shape"] == "series" and "date" not in findings.columns):
+        return None, findings.problems(exclude=True)
+    dismiss_totals(schema, others, findings)
+    frame = parse_columns(schema, options, findings)
+    _check_rows(frame, schema, findings)
+    shape = metadata(schema)["shape"]
+    if shape == "cells":
+        check_cells(frame, others, findings)
+    elif shape in _ORDERED_BY:
+        _check_unique(frame, *_ORDERED_BY[shape], findings)
+    elif shape == "keyed":
+        _check_key(frame, [name for name in metadata(schema)["key"] if name in frame], findings)
+    if exclude and "policy_id" in frame:
+        _exclude_whole_policies(frame, findings)
+    invalid = findings.invalid_rows()
+    if problems := findings.problems(exclude=exclude and not invalid.all()):
+        return None, problems
+    source = Source(file.table, file.name, sha256, len(frame), tuple(dict.fromkeys(grid.notes)))
+    frame.index = pd.Index(grid.rows, name="row")
+    return CheckedTable(
+        _finish(frame[~invalid] if invalid.any() else frame, schema), source, findings.excluded()
+    ), []
+
+
+def _read_grid(file: TableFile, schema: DataFrameSchema, options: TableSource) -> tuple[Grid, TableSource]:
+    """The file's cells, and its settings with the headers that a publisher's layout implies."""
+    _limits.refuse_above(_limits.FILE_BYTES, file.path.stat().st_size, "bytes")
+    choices = Choices(file.key, options)
+    grid = read_download(
+        file.path, metadata(schema)["shape"], choices, partial(_read_plain, file, schema, options)
+    )
+    choices.refuse_unused()
+    return grid, options.model_copy(update={"columns": choices.headers | options.columns})
+
+
+def _read_plain(
+    file: TableFile, schema: DataFrameSchema, options: TableSource, also: Collection[str]
+) -> Grid:
+    """The format is told by the first bytes, since a file's ending is often wrong."""
+    with file.path.open("rb") as stream:
+        start = stream.read(4)
+    wanted = {*wanted_headers(schema, options), *also}
+    if start == b"PK\x03\x04":
+        from incomerisk.study.reading.files._workbook import read_workbook  # openpyxl is slow to import
+
+        required = sum(column.required for column in schema.columns.values())
+        return read_workbook(file.path, file.key, options, wanted, required)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
+    if options.sheet is not None:
+        raise InputError(f"it is not a workbook. Remove tables.{file.key}.sheet.")
+    return read_parquet(file.path) if start == b"PAR1" else read_csv(file.path, file.key, options, wanted)
+
+
+def _check_rows(frame: pd.DataFrame, schema: DataFrameSchema, findings: Findings) -> None:
+    for name in findings.columns:
+        column = column_schema(schema, name)
+        if not column.nullable:
+            findings.invalid(name, frame[name].isna().to_numpy(), "a value is required", "Fill it in.")
+        for check in column.checks:
+            findings.invalid(name, _failures(check, frame[name]), str(check.error), str(check.description))
+    for check in schema.checks:
+        if check.title in frame:
+            findings.breach(check.title, _failures(check, frame), str(check.error), str(check.description))
+
+
+def _failures(check: Check, values: pd.DataFrame | pd.Series) -> Mask:
+    passed = check(values).check_output
+    return ~np.asarray(passed.reindex(values.index, fill_value=True), dtype=bool)
+
+
+def _check_unique(frame: pd.DataFrame, column: str, noun: str, findings: Findings) -> None:
+    if column in frame:
+        repeated = frame[column].mask(findings.unusable(column)).duplicated(keep=False).to_numpy()
+        reason = f"the same {noun} is on more than one row"
+        findings.breach(column, repeated, reason, f"Keep one row per {noun}.", excludable=False)
+
+
+def _check_key(frame: pd.DataFrame, key: list[str], findings: Findings) -> None:
+    if key:
+        repeated = frame.duplicated(key, keep=False).to_numpy() & frame[key].notna().all(axis=1).to_numpy()
+        noun = " and ".join(key)
+        findings.breach(
+            key[0], repeated, f"the same {noun} is on more than one row", "Keep one row.", excludable=False
+        )
+
+
+def _exclude_whole_policies(frame: pd.DataFrame, findings: Findings) -> None:
+    """Half of a policy for two lives would be priced as a policy for one."""
+    invalid = findings.invalid_rows()
+    if invalid.any():
+        ids = frame["policy_id"]
+        partners = ids.isin(ids[invalid].dropna()).to_numpy() & ~invalid
+        findings.breach("policy_id", partners, "the policy's other row is invalid", "Correct that row.")
+
+
+def _finish(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
+    for name in frame.columns:
+        column = column_schema(schema, name)
+        kind = metadata(column)["kind"]
+        if kind == "whole":
+            frame[name] = frame[name].astype("int64")
+        elif kind == "label":
+            frame[name] = frame[name].cat.remove_unused_categories()
+        elif kind == "choice" and str(column.dtype) != "category":
+            frame[name] = frame[name].astype("str")
+    shape = metadata(schema)["shape"]
+    return frame.sort_values(_ORDERED_BY[shape][0]) if shape in _ORDERED_BY else frame

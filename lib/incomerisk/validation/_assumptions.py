@@ -1,0 +1,149 @@
+"""Each assumption's source, and how chapter 09 changes it to measure its effect."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+PAPER, ARTICLE, THESIS, JUDGEMENT = "Schneider et al.", "The article", "Huijberts", "Judgement"
+_STAND_IN = "Stand-in"
+_Values = Callable[[Any], Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """One setting's entry in the register."""
+
+    chapter: str
+    source: str
+    """Of the default."""
+    change: _Values | str
+    """The other values to try, or the effect in words where it is not measured here."""
+
+
+def _by(step: float, low: float = 0.0, high: float = float("inf")) -> _Values:
+    return lambda value: [round(other, 10) for other in (value - step, value + step) if low <= other <= high]
+
+
+def _up(step: float, high: float = float("inf")) -> _Values:
+    return lambda value: [round(value + step if value + step <= high else value - step, 10)]
+
+
+def _other(*options: Any) -> _Values:
+    return lambda value: [next(option for option in options if option != value)]
+
+
+_SCOPE = "Sets what is measured"
+_REVISION = "Moves the old tariff only; see chapter 07's waterfall"
+_LIKE_CLASS = "Acts as `occupation_class` does"
+_LIKE_SOLVENCY = "Acts as `solvency` does"
+_BACKTEST = "Moves the hedge's gain; see chapter 05's backtest"
+
+ASSUMPTIONS = {
+    "observation": Assumption("01", JUDGEMENT, _SCOPE),
+    "on_invalid_rows": Assumption("01", JUDGEMENT, "Stops the run, or leaves out the rows counted above"),
+    "records.age_groups": Assumption("01", JUDGEMENT, _SCOPE),
+    "records.subtract_time_sick": Assumption(
+        "01", JUDGEMENT, "Moves exposure built from records by the time spent sick"
+    ),
+    "filters.years": Assumption("01", JUDGEMENT, _SCOPE),
+    "filters.ages": Assumption("01", JUDGEMENT, _SCOPE),
+    "filters.recovery_ages": Assumption("01", JUDGEMENT, _SCOPE),
+    "regression.inceptions": Assumption("02", PAPER, "See chapter 02's rankings"),
+    "regression.recoveries": Assumption("02", PAPER, "See chapter 02's rankings"),
+    "regression.indicators": Assumption("02", JUDGEMENT, "See chapter 02's rankings"),
+    "regression.correlation_threshold": Assumption("02", PAPER, _by(0.1, 0.05, 1)),
+    "regression.sensitivity_threshold": Assumption("02", PAPER, "Moves one table of chapter 02 only"),
+    "tracking.years": Assumption(
+        "03", JUDGEMENT, "Moves the published portfolios; see their fit out of sample"
+    ),
+    "tracking.assets": Assumption("03", JUDGEMENT, _SCOPE),
+    "hedge.horizon": Assumption("05", JUDGEMENT, _by(1, 1, 10)),
+    "hedge.interest": Assumption("05", JUDGEMENT, _up(0.01, 1)),
+    "hedge.claim_years": Assumption("05", JUDGEMENT, _by(1, 1, 50)),
+    "hedge.max_leverage": Assumption("05", JUDGEMENT, _other(0.0, 3.0)),
+    "hedge.max_short": Assumption("05", JUDGEMENT, _other(0.0, None)),
+    "hedge.trading_cost": Assumption("05", JUDGEMENT, _up(0.005, 0.5)),
+    "hedge.borrowing_cost": Assumption("05", JUDGEMENT, _up(0.01, 0.5)),
+    "seed": Assumption("05", JUDGEMENT, _up(1)),
+    "simulation.years": Assumption("05", JUDGEMENT, "See chapter 05's reserves by year"),
+    "simulation.draws": Assumption("05", PAPER, "See chapter 05's Monte Carlo errors"),
+    "simulation.level": Assumption("05", PAPER, _other(0.995, 0.999)),
+    "simulation.cost_per_claim": Assumption("05", PAPER, "Scales every amount in chapters 04 and 05"),
+    "simulation.scenario": Assumption("05", JUDGEMENT, "Moves the published simulation only"),
+    "simulation.scenario_returns": Assumption("05", JUDGEMENT, "Moves the published simulation only"),
+    "shocks.age_groups": Assumption("06", JUDGEMENT, _SCOPE),
+    "shocks.window_years": Assumption("06", ARTICLE, _by(1, 1, 50)),
+    "shocks.duration_years": Assumption("06", JUDGEMENT, _SCOPE),
+    "shocks.weighted": Assumption("06", ARTICLE, _other(True, False)),
+    "shocks.process_model": Assumption("06", ARTICLE, _other("ar1", "lognormal")),
+    "shocks.process_age_groups": Assumption("06", ARTICLE, _other(("all",), None)),
+    "shocks.borrow": Assumption("06", ARTICLE, "Moves the segments' shocks"),
+    "shocks.deviation": Assumption("06", ARTICLE, "Moves one table of chapter 06 only"),
+    "shocks.probability": Assumption("06", ARTICLE, "Moves one table of chapter 06 only"),
+    "valuation_date": Assumption("08", JUDGEMENT, "See chapter 08's run-off"),
+    "mppi.retirement_age": Assumption("08", THESIS, _other(65, 67)),
+    "mppi.maximum_payout": Assumption("08", THESIS, _other(None, 300_000.0)),
+    "mppi.escalation": Assumption("08", _STAND_IN, _up(0.02, 0.2)),
+    "mppi.waiting_months": Assumption("08", _STAND_IN, _other(6, 0)),
+    "mppi.waiver": Assumption("08", JUDGEMENT, _other(True, False)),
+    "mppi.basis": Assumption("08", THESIS, _other("kazo", "verbond")),
+    "mppi.interest": Assumption("08", THESIS, "See the line for interest rates"),
+    "mppi.correct_with_spells": Assumption("08", JUDGEMENT, _other(True, False)),
+    "mppi.age_groups": Assumption("08", THESIS, _SCOPE),
+    "mppi.lapse_rate": Assumption("08", JUDGEMENT, _by(0.025, 0, 0.6)),
+    "mppi.contract_boundary_months": Assumption("08", JUDGEMENT, _other(12, None)),
+    "mppi.premium_per": Assumption("08", JUDGEMENT, "Says how the data is written"),
+    "mppi.verbond.class_factors": Assumption("08", _STAND_IN, "See the line for incidence"),
+    "mppi.verbond.first_year_incidence": Assumption("08", _STAND_IN, "See the line for incidence"),
+    "mppi.verbond.first_year_recovery": Assumption("08", _STAND_IN, "See the line for recovery"),
+    "mppi.unemployment.bands": Assumption(
+        "08", "Huijberts; stand-in rates", "See the line for unemployment claims"
+    ),
+    "mppi.unemployment.factors": Assumption("08", THESIS, _other("by_band", "overall")),
+    "mppi.unemployment.factor": Assumption("08", THESIS, "See the line for unemployment claims"),
+    "mppi.loadings.occupation_class": Assumption("08", _STAND_IN, _up(0.1, 20)),
+    "mppi.loadings.disability_criterion": Assumption("08", _STAND_IN, _LIKE_CLASS),
+    "mppi.loadings.benefit_scale": Assumption("08", _STAND_IN, _LIKE_CLASS),
+    "mppi.loadings.disability_prudence": Assumption("08", THESIS, "See chapter 07's table on prudence"),
+    "mppi.loadings.unemployment_prudence": Assumption("08", THESIS, "See chapter 07's table on prudence"),
+    "mppi.loadings.claim_handling": Assumption("08", _STAND_IN, _up(0.05, 5)),
+    "mppi.loadings.assessment": Assumption(
+        "08", _STAND_IN, "Acts as `claim_handling` does, on disability alone"
+    ),
+    "mppi.loadings.temporary_cover": Assumption("08", _STAND_IN, _LIKE_SOLVENCY),
+    "mppi.loadings.solvency": Assumption("08", _STAND_IN, _up(0.05, 5)),
+    "mppi.loadings.instalments": Assumption("08", _STAND_IN, _LIKE_SOLVENCY),
+    "mppi.loadings.fixed_cost": Assumption("08", "Implied by Huijberts, Appendix W", _up(1.0)),
+    "mppi.loadings.acceptance": Assumption(
+        "08", THESIS, "Raises the gross premium; see chapter 07's build-up"
+    ),
+    **{
+        f"mppi.previous.{name}": Assumption("08", THESIS, _REVISION)
+        for name in ("interest", "retirement_age", "unemployment_factor")
+    },
+    **{
+        f"mppi.previous.{name}": Assumption("08", _STAND_IN, _REVISION)
+        for name in ("basis", "disability_prudence", "unemployment_prudence", "fixed_cost")
+    },
+    "capital.regime": Assumption("08", "The law", "Chapter 08 shows every regime"),
+    "capital.treatment": Assumption("08", THESIS, "Chapter 08 shows both"),
+    "capital.revisable_benefits": Assumption(
+        "08", JUDGEMENT, "Adds 4% of the disability claims as an `slt` charge"
+    ),
+    "capital.last_year_premium": Assumption(
+        "08", JUDGEMENT, "Moves the linear MCR, and $V_p$ where it exceeds next year's"
+    ),
+    "capital.recession": Assumption("08", JUDGEMENT, "See chapter 08's reverse stress"),
+}
+"""By setting: its chapter, the source of its default, and the other values to try."""
+NOT_ASSUMPTIONS = ("title", "synthetic", "reading.", "tables.")
+
+
+RATE_LINES = {
+    "Interest rates": "The yield curve, or `mppi.interest`",
+    "Incidence": "The basis",
+    "Recovery": "The basis",
+    "Mortality": "The basis",
+    "Unemployment claims": "The unemployment basis",
+}
+"""The assumptions of chapter 08 that are tables and not settings, each with its source."""

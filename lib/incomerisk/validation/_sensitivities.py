@@ -1,0 +1,119 @@
+"""The headline results, computed again with one thing changed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from incomerisk._errors import InputError
+from incomerisk._random import stream
+from incomerisk._register import as_yaml, setting_lines
+from incomerisk.study import Settings, Study, inputs
+from incomerisk.validation._assumptions import ASSUMPTIONS, RATE_LINES
+from incomerisk.validation._headlines import Change, Measure, Results
+from incomerisk.validation._two_cores import map_on_two_cores
+
+
+@dataclass(frozen=True)
+class Sensitivities:
+    """What each change does to each headline result."""
+
+    table: pd.DataFrame
+    """One row per change and result. A change that the study cannot bear has the reason in ``note``."""
+    base: Results
+    """The results with nothing changed."""
+    share: float
+    """The share of the policies and claims that was valued, and scaled up."""
+    draws: int
+
+
+def _with_setting(study: Study, key: str, value: Any) -> Study:
+    settings = study.settings.model_dump(exclude_unset=True)
+    *sections, name = key.split(".")
+    section = settings
+    for part in sections:
+        section = section.setdefault(part, {})
+    section[name] = value
+    return replace(study, settings=Settings.model_validate(settings))
+
+
+def _sample(study: Study, most_records: int) -> tuple[Study, float]:
+    """The study at its own valuation date, with policies and claims thinned by one share if they are many."""
+    study, tables = _with_setting(study, "valuation_date", inputs.valuation_date(study)), study.tables
+    names = [name for name in ("policies", "open_claims") if name in tables]
+    share = min([1.0, *(most_records / len(tables[name]) for name in names)])
+    if share == 1:
+        return study, share
+    thinned = {}
+    for name in names:
+        codes, _ = pd.factorize(tables[name]["policy_id" if name == "policies" else "claim_id"])
+        draws = stream(study.settings.seed, "sensitivities", name).random(codes.max() + 1)
+        thinned[name] = tables[name][(draws <= max(share, draws.min()))[codes]]
+    return replace(
+        study, tables={name: thinned[name] if name in thinned else tables[name] for name in tables}
+    ), share
+
+
+def _changes(study: Study) -> Iterator[tuple[str, Change]]:
+    """Each with the chapter whose results it moves."""
+    for line in setting_lines(study.settings):
+        assumption = ASSUMPTIONS.get(line.key)
+        if not assumption or isinstance(assumption.change, str):
+            continue
+        for value in assumption.change(tuple(line.value) if isinstance(line.value, list) else line.value):
+            if line.key != "mppi.correct_with_spells" or not value or "spells" in study.tables:
+                words = as_yaml(list(value) if isinstance(value, tuple) else value)
+                yield (
+                    "05" if assumption.chapter == "02" else assumption.chapter,
+                    Change(line.key, words, value),
+                )
+    interest, *scaled = RATE_LINES
+    for sign, word in ((-1, "−"), (1, "+")):
+        yield "08", Change(interest, f"{word}1 point", 0.01 * sign)
+        yield from (("08", Change(name, f"{word}10%", 1 + 0.1 * sign)) for name in scaled)
+
+
+def sensitivities(
+    study: Study, measures: Mapping[str, Measure], *, most_records: int = 50_000, most_draws: int = 100_000
+) -> Sensitivities:
+    """Change each assumption of the register in turn, and measure the relative ``effect`` on the results.
+
+    ``measures`` has any of "05", from :func:`reserve_measure`, "06", from :func:`shock_measure`, and "08",
+    from :func:`capital_measure`. Each change is a valuation of its own, so more than ``most_records``
+    policies or claims are sampled, and simulations have at most ``most_draws``.
+    """
+    jobs = [(chapter, Change()) for chapter in measures] + [
+        job for job in _changes(study) if job[0] in measures
+    ]
+    draws = min(study.settings.simulation.draws, most_draws)
+    study, share = _sample(study, most_records) if "08" in measures else (study, 1.0)
+    study = _with_setting(study, "simulation.draws", draws)
+
+    def attempt(job: tuple[str, Change]) -> Results | None:
+        chapter, change = job
+        is_setting = change.assumption in ASSUMPTIONS
+        try:
+            changed = _with_setting(study, change.assumption, change.value) if is_setting else study
+            results = measures[chapter](changed, change)
+        except InputError:
+            if not change.assumption:
+                raise
+            return None
+        return {name: amount / share for name, amount in results.items()} if chapter == "08" else results
+
+    outcomes = map_on_two_cores(attempt, jobs)
+    base, rows = dict[str, float](), []
+    for (_, change), outcome in zip(jobs, outcomes, strict=True):
+        what = (change.assumption, change.changed_to)
+        if outcome is None:
+            rows.append((*what, "", np.nan, np.nan, "the study's data does not allow it"))
+        elif change.assumption:
+            rows += [(*what, result, base[result], amount, "") for result, amount in outcome.items()]
+        else:
+            base |= outcome
+    table = pd.DataFrame(rows, columns=["assumption", "changed_to", "result", "base", "changed", "note"])
+    table = table.astype({"base": float, "changed": float})
+    effect = (table["changed"] - table["base"]) / table["base"].abs().where(table["base"] != 0)
+    return Sensitivities(table.assign(effect=effect), base, share, draws)
