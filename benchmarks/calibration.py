@@ -18,7 +18,9 @@ TRIALS = {
     "news, 20 claim years": Trial(claim_years=20),
     "noise, 50 claim years": Trial(signal=0.0),
     "noise, 20 claim years": Trial(signal=0.0, claim_years=20),
-    "the default study's truth, 13 claim years": Trial(TRUE_INCEPTIONS, signal=0.8, claim_years=13, size=1.0),
+    "the the paper's slopes's truth, 13 claim years": Trial(
+        TRUE_INCEPTIONS, signal=0.8, claim_years=13, size=1.0
+    ),
 }
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from incomerisk.experience import Economy, inception_cells, risk_sets
 from incomerisk.hedging import Flow, simulate_losses, tail_value_at_risk
-from incomerisk.mppi import price_policies, value_claims
+from incomerisk.mppi import Tariff, price_policies, value_claims
 from incomerisk.regression import Model, search_models
 from incomerisk.synthetic._portfolio import VALUATION_DATE
 from incomerisk.synthetic._spells import OBSERVATION
@@ -138,16 +138,20 @@ def exposure_peer() -> Work:
     return work
 
 
-def valuation_ours() -> Work:
+def valuation_ours(tariff: Tariff | None = None) -> Work:
     policies, claims = data.policies(MILLION), data.open_claims(100_000)
-    alone = [price_policies(policies.iloc[[row]])["gross"].iloc[0] for row in range(5)]
+    alone = [price_policies(policies.iloc[[row]], tariff)["gross"].iloc[0] for row in range(5)]
 
     def work() -> np.ndarray:
-        gross = price_policies(policies)["gross"].to_numpy()
+        gross = price_policies(policies, tariff)["gross"].to_numpy()
         np.testing.assert_allclose(gross[:5], alone)
-        return value_claims(claims, VALUATION_DATE).provisions["best_estimate"].to_numpy()
+        return value_claims(claims, VALUATION_DATE, tariff).provisions["best_estimate"].to_numpy()
 
     return work
+
+
+def valuation_on_a_table() -> Work:
+    return valuation_ours(Tariff(data.monthly_basis()))
 
 
 def valuation_peer() -> Work:
@@ -192,5 +196,6 @@ CASES = {
     "survival": Case("lifelines", survival_ours, survival_peer, 10, 1e-10),
     "exposure": Case("actxps", exposure_ours, exposure_peer, 10, 1e-6),
     "valuation": Case("lifelib", valuation_ours, valuation_peer, 30, None, peer_scale=100),
+    "table": Case("ours on kazo", valuation_on_a_table, valuation_ours, 1 / 3, None),
     "simulation": Case("numpy", simulation_ours, simulation_peer, 1 / 1.5, None),
 }

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
+from incomerisk.basis import Basis, table_basis
 from incomerisk.experience import Economy
 from incomerisk.regression import Sample, regression_sample
 from incomerisk.synthetic._portfolio import VALUATION_DATE
@@ -89,4 +90,15 @@ def open_claims(count: int) -> pd.DataFrame:
         .rename(columns=names)
         .drop(columns="start_date")
         .assign(onset_date=onset.astype("M8[D]"))
+    )
+
+
+def monthly_basis() -> Basis:
+    """A rate for every age and month, with recovery at every duration."""
+    ages, months = np.arange(16, 71), np.arange(660)
+    rows = pd.MultiIndex.from_product([ages, months], names=["age", "from_month"]).to_frame(index=False)
+    termination = (0.003 + 0.6 / (1 + rows["from_month"])) * 0.99 ** (rows["age"] - 16)
+    return table_basis(
+        rows.assign(to_month=rows["from_month"] + 1, termination=termination),
+        pd.DataFrame({"age": ages, "rate": 0.002 * ages}),
     )

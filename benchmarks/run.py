@@ -14,6 +14,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+import against_lifelib
 import numpy as np
 import whole_runs
 from cases import CASES, MILLION
@@ -92,7 +93,7 @@ def scale(folder: Path) -> None:
 
 
 def main() -> None:
-    whole = {"book": book, "scale": scale}
+    whole = {"lifelib": lambda _: against_lifelib.compare(), "book": book, "scale": scale}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join([*CASES, *whole])}; default: all")
     names = parser.parse_args().cases or [*CASES, *whole]

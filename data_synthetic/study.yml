@@ -1,7 +1,9 @@
 title: A synthetic disability income portfolio
 synthetic: true
 valuation_date: 2021-12-31
-observation: [1998-01-01, 2021-12-31]
+observation: [1997-01-01, 2021-12-31]
+filters:
+  years: [1997, 2020]  # the last year's claims are not all reported yet
 tracking:
   years: [1999, 2016]
 simulation:
@@ -9,5 +11,4 @@ simulation:
 hedge:
   claim_years: 3
 mppi:
-  basis: verbond
-  correct_with_spells: true
+  basis: fitted

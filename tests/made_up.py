@@ -32,7 +32,7 @@ def study_of(tables, **settings):
 
 def reference_claim():
     """Eighteen months old at the end of 2025, when its best estimate on kazo at 3% is 34,601.60."""
-    dates = {"birth_date": "1984-01-15", "onset_date": "2024-06-30", "policy_end_date": "2049-01-15"}
+    dates = {"birth_date": "1984-01-15", "onset_date": "2024-07-01", "policy_end_date": "2049-01-15"}
     terms = {
         "claim_id": "example",
         "sex": "male",

@@ -61,6 +61,11 @@ def whole_months(first, last):
     return months if after(first, months) <= last else months - 1
 
 
+def duration(first, last):
+    whole = whole_months(first, last)
+    return whole + (last - after(first, whole)) / (after(first, whole + 1) - after(first, whole))
+
+
 def cover_end(birth, end, tariff):
     retirement = after(birth, 12 * tariff.conditions.retirement_age)
     return retirement if end is None else min(end + DAY, retirement)
@@ -201,7 +206,7 @@ def premiums(life, tariff, lives_on_policy=1):
 
 
 def claim_flows(row, valuation_date, tariff):
-    """By month from the valuation date: the payments that could fall due, and those expected."""
+    """By time from the valuation date: the payments that could fall due, and those expected."""
     sick, terms, onset = row["cover"] == "disability", tariff.conditions, row["onset_date"]
     elapsed, age = whole_months(onset, valuation_date + DAY), whole_months(row["birth_date"], onset) // 12
     escalation = terms.escalation if sick else 0
@@ -214,11 +219,17 @@ def claim_flows(row, valuation_date, tariff):
         terms.maximum_payout,
     )
     end, rates = cover_end(row["birth_date"], row["policy_end_date"], tariff), Rates(tariff, row["sex"])
+    part = duration(onset, valuation_date + DAY) - elapsed
+
+    def stays(t, k):
+        return rates.disabled(t, age, k)[0] if sick else rates.jobless(t, age, k)
+
     certain, expected, lasting = {}, {}, 1.0
     for t, k in enumerate(range(elapsed + 1, max(payments, default=0) + 1)):
         if after(onset, k) > end:
             break
-        lasting *= rates.disabled(t, age, k)[0] if sick else rates.jobless(t, age, k)
+        # The first part of a claim's month lies in the calendar month before.
+        lasting *= stays(t, k) ** (1 - part) * (stays(t - 1, k) ** part if t else 1)
         if k in payments:
-            certain[t + 1], expected[t + 1] = payments[k], payments[k] * lasting
+            certain[t + 1 - part], expected[t + 1 - part] = payments[k], payments[k] * lasting
     return certain, expected

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from incomerisk._types import Ints
+from incomerisk._types import Floats, Ints
 
 YEAR_DAYS = 365
 """The length of a duration year."""
@@ -70,6 +70,13 @@ def whole_months(first: Ints | int, last: Ints | int) -> Ints:
     start, end = _split(first), _split(last)
     short = end.day < np.minimum(start.day, _MONTH_LENGTH[end.month] - 1)
     return np.asarray(end.month - start.month - short)
+
+
+def months_between(first: Ints | int, last: Ints | int) -> Floats:
+    """The whole months, plus the days of the running month over that month's length."""
+    whole = whole_months(first, last)
+    begins, ends = add_months(first, whole), add_months(first, whole + 1)
+    return np.asarray(whole + (last - begins) / (ends - begins))
 
 
 def age_on(birth: Ints | int, day: Ints | int) -> Ints:

@@ -116,6 +116,7 @@ def some_claims(count=120):
 
 
 def by_month(flows, length):
+    flows = [{np.ceil(time): amount for time, amount in part.items()} for part in flows]
     assert all(month < length for part in flows for month, amount in part.items() if amount > 1e-9)
     return [sum(part.get(month, 0) for part in flows) for month in range(length)]
 
@@ -221,7 +222,14 @@ def test_a_portfolio(name, lapse_rate, boundary, stress):
 
     for cover in level:
         assert list(found.flows[cover, "benefits"]) == close(level[cover] * flows(cover).sum(axis=0))
-        own = [part for kind, part in running if kind == cover]
+        own = [
+            {
+                t: amount * plain.discount(tariff.curve, t) / plain.discount(tariff.curve, np.ceil(t))
+                for t, amount in part.items()
+            }
+            for kind, part in running
+            if kind == cover
+        ]
         assert list(found.flows[cover, "claims"]) == close(by_month(own, len(found.flows)))
     both = found.flows["disability"] + found.flows["unemployment"]
     assert list(both["premiums"]) == close(charged @ flows("due"))
@@ -240,6 +248,6 @@ def test_the_net_premium_balances_the_benefits(tariff):
 
 
 def test_expected_months():
-    row = claim(onset_date=TODAY, birth_date=date(1985, 6, 1), benefit_years=20, policy_end_date=None)
+    row = claim(onset_date=TODAY + DAY, birth_date=date(1985, 6, 1), benefit_years=20, policy_end_date=None)
     expected = sum(plain.claim_flows(row, TODAY, Tariff())[1].values()) / 1000
     assert kazo().expected_months("male", 40, deferment_months=12, benefit_years=20) == close(expected)

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from plain_mppi import TODAY, claim, claim_flows, policy, table
+from plain_mppi import DAY, TODAY, claim, claim_flows, policy, table
 from pytest import approx  # noqa: PT013
 
 from incomerisk.mppi import Tariff, kazo, state_probabilities, verbond
@@ -155,7 +155,7 @@ def test_back_test():
         ("disability", 1000 * 0.00223 * 1.0468**40, 150_000, {}),
         ("unemployment", 500 * 0.04 * 0.313, 30_000, {"deferment_months": 0, "benefit_years": 1}),
     ):
-        new = claim(birth_date=born, onset_date=TODAY, cover=cover, **terms)
+        new = claim(birth_date=born, onset_date=TODAY + DAY, cover=cover, **terms)
         estimate = claims * sum(claim_flows(new, TODAY, tariff)[1].values())
         assert list(found.loc[(cover, "35-44"), ["estimated_claims", "estimated_cost", "ratio"]]) == approx(
             [claims, estimate, estimate / cost]

@@ -70,7 +70,11 @@ def test_the_structure_of_appendix_w(basis, age, term, jobless):
 
 def test_the_cap_bends_the_premium():
     def net(benefit, years):
-        return quote(Life("male", 30, benefit, 12, years), term_years=30).net
+        return quote(
+            Life("male", 30, benefit, 12, years),
+            term_years=30,
+            tariff=Tariff(conditions=Conditions(maximum_payout=300_000)),
+        ).net
 
     assert net(2500, 20) == approx(net(2500, 10))
     assert net(2500, 20) < 5 * net(500, 20)
@@ -109,7 +113,8 @@ def test_two_lives_share_the_fixed_cost_but_not_the_health_check():
         ({"onset_date": TODAY, "policy_end_date": date(2026, 12, 31)}, 0, "nothing left to pay"),
         ({"policy_end_date": date(2025, 6, 30)}, 0, "nothing left to pay"),
         ({"birth_date": date(1930, 1, 1)}, 0, "nothing left to pay"),
-        ({"monthly_benefit": 100_000}, 0, "nothing left to pay"),
+        ({"monthly_benefit": 100_000}, 4_200_000, "in payment"),
+        ({"monthly_benefit": 100_000, "maximum_payout": 300_000}, 0, "nothing left to pay"),
         # A month from 31 January ends on 27 February.
         ({"onset_date": date(2024, 1, 31), "policy_end_date": date(2026, 2, 27)}, 2000, "in payment"),
         ({"onset_date": date(2024, 1, 31), "policy_end_date": date(2026, 2, 26)}, 1000, "in payment"),

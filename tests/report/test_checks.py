@@ -49,6 +49,33 @@ def scaled(factor):
     return {"inceptions": cells.assign(actual=(cells["actual"] * factor).round())}
 
 
+LONG_CLAIM = {"open_claims": reference_claim().assign(benefit_years=20.0)}
+
+
+def ending_on(days, every=3):
+    """Spells of which every so many are cut short, and coded as recovered, on one of these days."""
+    spells = generate_spells(7, per_year=150).drop(columns="entry_date")
+    last = spells["onset_date"] + pd.to_timedelta(np.resize(np.repeat(days, every), len(spells)) - 1, "D")
+    cut = (spells.index % every == 0) & (spells["exit_date"] > last)
+    return {
+        "spells": spells.assign(
+            exit_date=spells["exit_date"].mask(cut, last),
+            exit_reason=spells["exit_reason"].mask(cut, "recovered"),
+        )
+    }
+
+
+def one_age_apart():
+    """Claims at 41 end sooner than those at the ages on both sides, which no smooth curve in age follows."""
+    spells = ending_on(range(30, 300), every=6)["spells"]
+    return {
+        "spells": spells.assign(
+            birth_date=spells["onset_date"]
+            - pd.to_timedelta(365 * np.resize([41.5, 40.5, 42.5, 30.5, 38.5, 50.5], len(spells)), "D")
+        )
+    }
+
+
 def spoiling(owner, name, spoil):
     """A fault: the result of ``owner.name`` goes through ``spoil``."""
 
@@ -65,11 +92,11 @@ def losing_a_claim(found):
 
 
 def mistiming_claims(claims):
-    return replace(claims, last=claims.last + claims.elapsed / 12)
+    return replace(claims, last=claims.last + claims.now // 12)
 
 
 def leaking(monkeypatch):
-    monkeypatch.setattr(_states, "_RECOVERY_MONTHS", 12)
+    spoiling(_states.Projection, "_returning", lambda shares: shares[:12])(monkeypatch)
 
 
 def doubled_flows(monkeypatch):
@@ -119,6 +146,24 @@ CASES = {
     "standard_stands": ("06", CELLS, {"filters": {"years": [2015, 2016]}}, None),
     "observation_stated": ("06", SPELLS, {}, None),
     "exceedance": ("06", {"inceptions": STEADY}, {}, None),
+    "graduation_tests": ("06b", ending_on(range(30, 400, 30)), {}, None),
+    "fitted_provisions": ("06b", one_age_apart(), {"mppi": {"age_groups": ["41"]}}, None),
+    "recovery_spikes": ("06b", ending_on([365]), {}, None),
+    "rests_on_reference": (
+        "06b",
+        ending_on([400], every=1) | LONG_CLAIM,
+        {"valuation_date": "2025-12-31"},
+        None,
+    ),
+    "short_deferment": ("07", POLICIES, TODAY, None),
+    "zero_premiums": ("07", {"policies": POLICIES["policies"].assign(deferment_months=480)}, TODAY, None),
+    "claims_linked": ("07", POLICIES | LONG_CLAIM, {"valuation_date": "2025-12-31"}, None),
+    "correction_cost": (
+        "07",
+        POLICIES | ending_on(range(1, 20), every=1),
+        TODAY | {"mppi": {"correct_with_spells": True}},
+        None,
+    ),
     "states_sum": ("07", POLICIES, TODAY, leaking),
     "valuation_date": ("07", POLICIES, {}, None),
     "flows_agree": ("07", POLICIES, TODAY, doubled_flows),

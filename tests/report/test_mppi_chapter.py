@@ -1,16 +1,19 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import plain_curves
 import pytest
-from made_up import reference_claim, run_chapters, study_of, worked_example
+from made_up import reference_claim, run_chapter, run_chapters, study_of, worked_example
 
-from incomerisk import InputError
+from incomerisk import InputError, mppi
 from incomerisk.mppi import Life, quote
 from incomerisk.report.front import front_page
 from incomerisk.report.results import read_table
 from incomerisk.study import load_study
 from incomerisk.synthetic._portfolio import generate_policies
+from incomerisk.synthetic._spells import generate_spells
 
 POLICIES = generate_policies(2, 60)
 TODAY = {"valuation_date": "2021-12-31"}
@@ -103,3 +106,68 @@ def test_unusual_portfolios_give_finite_figures_and_no_failed_check(tables, sett
     for chapter in run_chapters(study, tmp_path).values():
         assert np.isfinite(list(chapter.page._key_figures.values())).all()
     assert not re.search(r"\bnan\b|\binf\b|not estimable|Failed", front_page(tmp_path, study, {}))
+
+
+def test_a_study_on_tables_runs_to_its_sensitivities_and_hands_on_its_basis(tmp_path):
+    keys = [{"occupation": job, "deferment_months": 0} for job in ("1", "NA")]
+    tables = {
+        "terminations": pd.concat(
+            plain_curves.terminations(speed=1 - n / 2, **key) for n, key in enumerate(keys)
+        ),
+        "inception_rates": plain_curves.inception_rates(0.001),
+        "policies": generate_policies(1, 8).assign(
+            occupation="1", end_date=pd.Timestamp("2026-01-01"), rating=1.5
+        ),
+        "open_claims": reference_claim().assign(occupation="NA", onset_date=pd.Timestamp("2021-10-07")),
+    }
+    chapters = run_chapters(study_of(tables, valuation_date="2021-12-31", mppi={"basis": "tables"}), tmp_path)
+    priced, capital = chapters["07"], chapters["08"]
+    assert capital.book.base.claims == pytest.approx(priced.estimate.claims)
+    assert capital.book.base.premium_provision == pytest.approx(priced.estimate.premium_provision)
+    assert priced.by_class.groupby("rates_of")[["lives", "claims"]].sum().to_dict("index") == {
+        "1": {"lives": len(tables["policies"]), "claims": 0},
+        "NA": {"lives": 0, "claims": 1},
+    }
+    assert chapters["09"].sensitivities.base["SCR"] == pytest.approx(
+        capital.by_treatment["nslt"].items["scr"]
+    )
+
+
+def test_the_fitted_table_serves_next_years_study_unchanged(tmp_path):
+    tables, today = (
+        {"spells": generate_spells(1, per_year=100), "open_claims": reference_claim()},
+        "2025-12-31",
+    )
+    fitted = run_chapter(
+        "07", study_of(tables, valuation_date=today, mppi={"basis": "fitted"}), tmp_path / "run"
+    )
+    tables["open_claims"].to_csv(tmp_path / "open_claims.csv", index=False)
+    settings = {
+        "valuation_date": today,
+        "mppi.basis": "tables",
+        "tables.terminations.file": "run/results/06b/terminations.csv",
+    }
+    again = run_chapter("07", load_study(tmp_path, settings), tmp_path / "again")
+    assert again.estimate.claims == pytest.approx(fitted.estimate.claims)
+    assert read_table(tmp_path / "run", "07", "disability_grid")["fitted"].isna().all()
+
+
+def test_the_thesis_grids_change_one_part_of_the_old_tariff():
+    old = mppi.Tariff(unemployment=mppi.UnemploymentBasis.by_band({"all": (0.03, 5.0)}))
+    new = mppi.Tariff(mppi.verbond(), unemployment=mppi.UnemploymentBasis.by_band({"all": (0.01, 8.0)}))
+
+    def quoted(jobless, **changes):
+        return mppi.quote(
+            mppi.Life("male", 40, 2500, 12, 5, jobless), term_years=25, tariff=replace(old, **changes)
+        ).gross
+
+    case = "disability_benefit == 2500 and benefit_years == 5 and ages == '40-65'"
+    disability, jobless = mppi.disability_grid(old, {"new": new.basis}), mppi.unemployment_grid(old, new)
+    assert (len(disability), len(jobless)) == (18, 21)
+    assert disability.query(case)[["old", "new"]].iloc[0].tolist() == pytest.approx(
+        [quoted(0), quoted(0, basis=new.basis)]
+    )
+    halfway = mppi.UnemploymentBasis.by_band({"all": (0.01, 5.0)})
+    assert jobless.query(case)[["rates", "durations"]].iloc[0].tolist() == pytest.approx(
+        [quoted(2500, unemployment=halfway), quoted(2500, unemployment=new.unemployment)]
+    )

@@ -38,10 +38,11 @@ def test_a_users_text_stays_text_in_the_book(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     pages = {
-        path.name[:2]: path.read_text(encoding="utf-8") for path in (tmp_path / "run" / "book").glob("*.html")
+        re.split("[_.]", path.name)[0]: path.read_text(encoding="utf-8")
+        for path in (tmp_path / "run" / "book").glob("*.html")
     }
     for page, text in (
-        ("in", TITLE),
+        ("index", TITLE),
         ("02", INDICATOR),
         ("03", ASSET),
         ("04", INDICATOR),

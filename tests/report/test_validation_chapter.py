@@ -71,9 +71,7 @@ def test_a_large_table_is_sampled_and_scaled_up(tmp_path):
     )
     study = study_of({"open_claims": claims}, **TODAY)
     chapter = run_chapter("08", study, tmp_path)
-    measure = validation.capital_measure(
-        *(chapter.page.read("07", name) for name in ("basis", "unemployment_basis"))
-    )
+    measure = validation.capital_measure(chapter.tariff.basis, chapter.page.read("07", "unemployment_basis"))
     found = validation.sensitivities(study, {"08": measure}, most_records=400)
     assert found.share == 0.2
     assert found.base["SCR"] == pytest.approx(chapter.by_treatment["nslt"].items["scr"], rel=0.15)

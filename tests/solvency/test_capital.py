@@ -8,7 +8,7 @@ import pytest
 from made_up import reference_claim, run_chapters, study_of, worked_example
 
 from incomerisk.experience import Economy
-from incomerisk.mppi import Curve, Loadings, Tariff, kazo, own_basis, portfolio_at, value_claims
+from incomerisk.mppi import Curve, Loadings, Tariff, kazo, own_basis, portfolio_at
 from incomerisk.mppi._portfolio import best_estimate
 from incomerisk.regression import Model
 from incomerisk.report.results import read_summaries, read_table
@@ -141,15 +141,9 @@ def test_the_projected_claims_provision_is_what_a_boundary_at_that_date_leaves(b
 
 
 def test_the_pandemic_exposure_is_a_claim_that_never_recovers(example):
-    claim = reference_claim().assign(
-        birth_date=pd.Timestamp("1985-12-31"),
-        onset_date=pd.Timestamp(TODAY),
-        policy_end_date=pd.Timestamp("2030-12-31"),
-    )
-    lasting = Tariff(replace(kazo(), recovery=0 * kazo().recovery))
-    assert example.small.pandemic_exposure == pytest.approx(
-        value_claims(claim, TODAY, lasting).provisions["best_estimate"][0]
-    )
+    lasting = replace(kazo(), recovery=0 * kazo().recovery)
+    annuity = lasting.annuity("male", 40, months=0, deferment_months=12, last_month=60, interest=0.03)
+    assert example.small.pandemic_exposure == pytest.approx(1000 * annuity)
 
 
 def test_specific_shocks_replace_the_standard_ones_by_age_duration_and_side():

@@ -51,6 +51,13 @@ C2,female,1980-11-15,2021-07-19,900,1,2,,unemployment
     "male,1975-06-30,2015-01-01,2021-06-30\nF,1980-11-15,2018-05-01,\n",
     "inception_rates": "age,rate,sex\n40,0.004,male\n40,0.0055,female\n",
     "recovery_rates": "age,rate,duration_year\n40,2.5,1\n40,0.35,2\n41,2.4,1\n",
+    "terminations": "age,from_month,to_month,termination,death\n40,0,1.5,0.6,0.001\n40,1.5,3,0.25,\n",
+    "mortality": "age,rate,sex\n40,0.0015,male\n41,0.0016,male\n",
+    "passage": "age,from_month,to_month,passage\n40,0,1.5,0.002\n40,1.5,3,0.004\n",
+    "permanent_terminations": "age,from_year,to_year,termination\n40,0,1,0.025\n40,1,2,0.02\n",
+    "unemployment_claims": "birth_date,onset_date,exit_date,exit_reason\n"
+    "1975-06-30,2020-03-22,2020-09-18,employed\n1980-01-15,2021-05-17,,open\n",
+    "generator_truth": "quantity,of,value\nincidence,age 40,0.125\nincidence,age 50,0.25\n",
 }
 
 

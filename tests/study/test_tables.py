@@ -10,7 +10,8 @@ from study.folders import CELLS, SAMPLES, SPELLS, StudyFolder
 
 from incomerisk.study import load_study
 from incomerisk.study.settings._sources import TABLE_NAMES
-from incomerisk.study.tables._schemas import SCHEMAS, SERIES, metadata
+from incomerisk.study.tables._parts import SERIES
+from incomerisk.study.tables._schemas import SCHEMAS, alternatives, metadata
 
 EXCLUDE = "on_invalid_rows: exclude"
 
@@ -34,7 +35,10 @@ def test_a_table_has_the_types_of_its_schema(folder: StudyFolder, name: str) -> 
 
 @pytest.mark.parametrize("name", SCHEMAS)
 def test_the_examples_of_a_schema_make_a_valid_row(folder: StudyFolder, name: str) -> None:
-    columns = SCHEMAS[name].columns
+    others = {
+        other for names, exclusive in alternatives(SCHEMAS[name]).items() for other in names[1:] if exclusive
+    }
+    columns = {column: own for column, own in SCHEMAS[name].columns.items() if column not in others}
     text = ",".join(columns) + "\n" + ",".join(metadata(column)["example"] for column in columns.values())
     assert folder.table(**{name: text.replace(SERIES, "series")}).shape == (1, len(columns))
 

@@ -3,7 +3,13 @@
 from incomerisk.experience._cells import Experience, actual_to_expected, build_cells, pooled_rates
 from incomerisk.experience._economy import Economy, coverage, match_groups, yearly_indicators, yearly_returns
 from incomerisk.experience._exposure import inception_cells, recovery_cells
-from incomerisk.experience._kaplan_meier import RiskSets, longest_duration, observed_period, risk_sets
+from incomerisk.experience._kaplan_meier import (
+    RiskSets,
+    entry_days,
+    longest_duration,
+    observed_period,
+    risk_sets,
+)
 from incomerisk.experience._review import (
     Scatter,
     against_unemployment,
@@ -22,6 +28,7 @@ __all__ = [
     "against_unemployment",
     "build_cells",
     "coverage",
+    "entry_days",
     "inception_cells",
     "incomplete_years",
     "indicator_gaps",

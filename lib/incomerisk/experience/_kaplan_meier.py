@@ -119,6 +119,7 @@ def _greenwood(n: Ints, d: Ints) -> Floats:
 
 
 def entry_days(spells: pd.DataFrame) -> Ints:
+    """Each spell's first day under observation, as a day number: its ``entry_date``, or else its onset."""
     onset = calendar.day_numbers(spells["onset_date"])
     entry = calendar.day_numbers(spells["entry_date"]) if "entry_date" in spells else onset
     return np.where(entry == calendar.NEVER, onset, entry)

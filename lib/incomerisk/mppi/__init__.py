@@ -1,14 +1,12 @@
 """Mortgage payment protection: bases, the multi-state model, premiums and provisions."""
 
-from incomerisk.mppi._basis import (
-    RECOVERY_YEARS,
-    VERBOND_CLASSES,
+from incomerisk.basis import (
     Basis,
     kazo,
     own_basis,
     verbond,
-    verbond_incidence,
 )
+from incomerisk.mppi._estimation import provisions_on
 from incomerisk.mppi._experience import back_test, cost_of_a_claim_now, unemployment_rates
 from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._portfolio import (
@@ -21,6 +19,7 @@ from incomerisk.mppi._portfolio import (
     portfolio_at,
 )
 from incomerisk.mppi._premium import (
+    UNPAYABLE,
     Life,
     LifePremiums,
     Quote,
@@ -31,11 +30,20 @@ from incomerisk.mppi._premium import (
     quote,
 )
 from incomerisk.mppi._provisions import ClaimValues, roll_forward_gap, value_claims
-from incomerisk.mppi._retention import corrected_basis, corrected_retention, emptied_ages, realised_retention
+from incomerisk.mppi._retention import (
+    corrected_basis,
+    corrected_retention,
+    cost_against_spells,
+    emptied_ages,
+    realised_basis,
+    realised_retention,
+)
 from incomerisk.mppi._revenue import Revenue, compare_revenue, limited_lives, premiums_by_age
 from incomerisk.mppi._revision import previous_tariff, prudence_effect, retirement_effect, revision_grid
+from incomerisk.mppi._scenarios import disability_grid, unemployment_grid
 from incomerisk.mppi._screening import ValuedRows, screen_rows
 from incomerisk.mppi._states import state_probabilities
+from incomerisk.mppi._summaries import claims_by_ending, insured_amounts, rows_by_class, unemployment_by_year
 from incomerisk.mppi._tariff import (
     THESIS_FACTOR,
     UNEMPLOYMENT_BANDS,
@@ -44,13 +52,13 @@ from incomerisk.mppi._tariff import (
     Tariff,
     UnemploymentBand,
 )
+from incomerisk.mppi._terms import benefit_periods
 from incomerisk.mppi._unemployment import UnemploymentBasis, national_rates
 
 __all__ = [
-    "RECOVERY_YEARS",
     "THESIS_FACTOR",
     "UNEMPLOYMENT_BANDS",
-    "VERBOND_CLASSES",
+    "UNPAYABLE",
     "Basis",
     "BestEstimate",
     "ClaimValues",
@@ -67,15 +75,20 @@ __all__ = [
     "UnemploymentBasis",
     "ValuedRows",
     "back_test",
+    "benefit_periods",
     "best_estimate",
+    "claims_by_ending",
     "compare_revenue",
     "corrected_basis",
     "corrected_retention",
+    "cost_against_spells",
     "cost_of_a_claim_now",
+    "disability_grid",
     "earned_premiums",
     "emptied_ages",
     "future_cover",
     "handling_rate",
+    "insured_amounts",
     "kazo",
     "life_premiums",
     "limited_lives",
@@ -87,16 +100,20 @@ __all__ = [
     "premiums_by_policy",
     "previous_tariff",
     "price_policies",
+    "provisions_on",
     "prudence_effect",
     "quote",
+    "realised_basis",
     "realised_retention",
     "retirement_effect",
     "revision_grid",
     "roll_forward_gap",
+    "rows_by_class",
     "screen_rows",
     "state_probabilities",
+    "unemployment_by_year",
+    "unemployment_grid",
     "unemployment_rates",
     "value_claims",
     "verbond",
-    "verbond_incidence",
 ]

@@ -10,12 +10,14 @@ import pandas as pd
 from incomerisk._ages import age_bounds, band_places, enclosing
 from incomerisk._names import COVERS
 from incomerisk._types import Floats
+from incomerisk.basis import Basis
 from incomerisk.mppi._interest import Curve
+from incomerisk.mppi._lives import Lives
 from incomerisk.mppi._portfolio import claim_level
-from incomerisk.mppi._provisions import Claims, project_claims
-from incomerisk.mppi._tariff import THESIS_FACTOR, Tariff, UnemploymentBand, last_paid_month
+from incomerisk.mppi._run_off import Claims, project_claims
+from incomerisk.mppi._tariff import THESIS_FACTOR, Tariff, UnemploymentBand
+from incomerisk.mppi._terms import life_schedule
 from incomerisk.mppi._unemployment import correction_factor
-from incomerisk.mppi._valuation import Lives
 
 
 def unemployment_factors(
@@ -81,34 +83,51 @@ def unemployment_rates(
 
 def cost_of_a_claim_now(lives: Lives, tariff: Tariff, cover: str) -> Floats:
     """For each life, the present value of the benefits if it claimed today."""
-    zero, growth = np.zeros(len(lives.term), np.int64), tariff.growth(int(lives.term.max(initial=1)))
-    benefit, deferment, months = lives.disability_benefit, lives.deferment, lives.benefit_months
-    if cover == "unemployment":
-        benefit, deferment, months, growth = (
-            lives.unemployment_benefit,
-            zero,
-            lives.unemployment_months.astype(float),
-            np.ones(len(growth)),
-        )
-    last = np.minimum(
-        last_paid_month(deferment, months, benefit, growth, tariff.conditions.maximum_payout), lives.term
-    )
+    jobless, count, conditions = cover == "unemployment", len(lives.term), tariff.conditions
+    schedule = life_schedule(lives, conditions, jobless=jobless)
+    stop = lives.to_retirement if jobless else lives.to_benefit_age
+    stop = stop * (lives.term > 0) if conditions.pay_beyond_term else np.minimum(stop, lives.term)
     claims = Claims(
-        np.full(len(zero), cover == "unemployment"),
-        lives.sex,
-        lives.age_months // 12,
-        zero,
-        deferment,
-        last,
-        benefit,
+        jobless=np.full(count, jobless),
+        sex=lives.sex,
+        age=lives.age_months // 12,
+        now=schedule.early,
+        first=schedule.first,
+        last=np.minimum(schedule.last, stop),
+        early=schedule.early,
+        daily=np.full(count, schedule.daily),
+        benefit_at_onset=np.ones(count),
+        escalation=schedule.escalation,
+        deferment=lives.deferment,
+        passed=np.full(count, -1),
+        occupation=lives.occupation,
     )
-    return claim_level(tariff.loadings, cover) * project_claims(claims, tariff)[0]
+    # Lives of the same age and terms share one claim.
+    keys = (claims.sex, claims.age, claims.last, claims.deferment, claims.escalation, claims.occupation)
+    kind = np.zeros(count, np.int64)
+    for key in keys:
+        if key is not None:
+            codes, distinct = pd.factorize(key, use_na_sentinel=False)
+            kind = pd.factorize(kind * len(distinct) + codes)[0]
+    example = np.zeros(kind.max(initial=-1) + 1, np.int64)
+    example[kind] = np.arange(count)
+    benefit = lives.unemployment_benefit if jobless else lives.disability_benefit
+    per_unit = project_claims(claims.take(example), tariff, new=True)[0]
+    return np.asarray(claim_level(tariff.loadings, cover) * benefit * per_unit[kind])
+
+
+def _claim_frequency(lives: Lives, basis: Basis) -> Floats:
+    """A table's incidence is per year of exposure, and a yearly basis's is taken for the same."""
+    rates = np.array([own.incidence[0] for own in basis.classes])
+    rates = rates if basis.is_yearly else -np.log1p(-rates)
+    own = rates[basis.class_of(lives.deferment, lives.occupation), lives.sex, lives.age_months // 12]
+    return np.asarray(own if lives.rating is None else own * lives.rating)
 
 
 def yearly_claim_cost(lives: Lives, tariff: Tariff) -> dict[str, tuple[Floats, Floats]]:
     """By cover: each life's yearly chance of a claim, and the undiscounted cost of one that starts now."""
     undiscounted, age = replace(tariff, curve=Curve.flat(0)), lives.age_months // 12
-    chances = (tariff.basis.incidence[0, lives.sex, age], tariff.unemployment.probability[0, age])
+    chances = (_claim_frequency(lives, tariff.basis), tariff.unemployment.probability[0, age])
     return {
         cover: (np.nan_to_num(chance), cost_of_a_claim_now(lives, undiscounted, cover))
         for cover, chance in zip(COVERS, chances, strict=True)

@@ -36,6 +36,10 @@ class Curve:
 
     def discount(self, months: int) -> Floats:
         """Discount factors for 0, 1, ..., ``months`` months."""
-        years, forces = np.arange(months + 1) / 12, np.log1p(self.rates)
+        return self.at(np.arange(months + 1.0))
+
+    def at(self, months: Floats) -> Floats:
+        """Discount factors for any terms, in months."""
+        years, forces = months / 12, np.log1p(self.rates)
         inside = np.interp(years, [0, *self.maturities], [0, *(forces * self.maturities)])
         return np.asarray(np.exp(-np.where(years > self.maturities[-1], forces[-1] * years, inside)))

@@ -1,5 +1,6 @@
 """The best estimate of a whole portfolio: open claims, and the cover still to be given."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -11,18 +12,21 @@ from incomerisk import _calendar as calendar
 from incomerisk._errors import InputError
 from incomerisk._names import COVERS
 from incomerisk._types import Floats, Ints, Mask
+from incomerisk.mppi._faults import Faults, refuse
+from incomerisk.mppi._lives import Lives
 from incomerisk.mppi._premium import LifePremiums, policy_codes, price_lives
-from incomerisk.mppi._provisions import Claims, claim_faults, claims_of, project_claims
-from incomerisk.mppi._records import cover_end, lives_of, policy_faults, refuse
+from incomerisk.mppi._provisions import claim_faults, claims_of
+from incomerisk.mppi._records import cover_end, lives_of, policy_faults, sexes
+from incomerisk.mppi._run_off import Claims, project_claims
 from incomerisk.mppi._tariff import Loadings, Tariff
-from incomerisk.mppi._valuation import Lives, value_lives
+from incomerisk.mppi._valuation import value_lives
 
 PremiumPer = Literal["life", "policy"]
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Policies and open claims at a valuation date. Every insured life is taken to be active."""
+    """Policies and open claims at a valuation date."""
 
     lives: Lives
     policy: Ints
@@ -36,6 +40,17 @@ class Portfolio:
     claims: Claims
     lapse_rate: float
     boundary: int | None
+    early_lapses: tuple[float, ...] = ()
+    """The lapse rates of the first policy years. ``lapse_rate`` holds after them."""
+    on_claim: Mask | None = None
+    """The lives that have an open disability claim."""
+
+    @property
+    def active(self) -> Lives:
+        """The lives whose future cover is valued. One that is on claim is held in its claim's provision
+        alone.
+        """
+        return self.lives if self.on_claim is None else self.lives.without(self.on_claim)
 
     @property
     def in_force(self) -> Mask:
@@ -126,6 +141,34 @@ def no_claims() -> pd.DataFrame:
     return no_policies().rename(columns=names)
 
 
+def _life_keys(table: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays(
+        [table["policy_id"].astype(str), sexes(table), calendar.day_numbers(table["birth_date"])]
+    )
+
+
+def claimants(policies: pd.DataFrame, open_claims: pd.DataFrame) -> tuple[Mask, Faults]:
+    """The lives with an open disability claim, by ``policy_id``, sex and date of birth.
+
+    A claim whose policy is in the table, but has no such life, is at fault.
+    """
+    on_claim = np.zeros(len(policies), bool)
+    if "policy_id" not in open_claims or policies.empty:
+        return on_claim, []
+    linked = open_claims["policy_id"].notna() & (open_claims.get("cover", COVERS[0]) == COVERS[0])
+    holders = np.flatnonzero(
+        policies["policy_id"].astype(str).isin(open_claims["policy_id"][linked].astype(str))
+    )
+    lives, claims = _life_keys(policies.iloc[holders]), _life_keys(open_claims)
+    on_claim[holders] = lives.isin(claims[linked.to_numpy()])
+    strangers = (
+        linked.to_numpy() & claims.get_level_values(0).isin(lives.get_level_values(0)) & ~claims.isin(lives)
+    )
+    return on_claim, [
+        ("policy_id", "no life on this policy has the claimant's sex and date of birth", strangers)
+    ]
+
+
 def portfolio_at(
     valuation_date: date,
     tariff: Tariff,
@@ -136,11 +179,18 @@ def portfolio_at(
     boundary_months: int | None = None,
     premium_per: PremiumPer = "life",
     priced: LifePremiums | None = None,
+    lapse_by_year: Sequence[float] = (),
 ) -> Portfolio:
-    """Gather what a valuation needs. ``priced`` saves pricing the policies again."""
+    """Gather what a valuation needs. ``priced`` saves pricing the policies again.
+
+    ``lapse_by_year`` gives the first policy years their own rates. A claim with a ``policy_id`` takes
+    its life out of the active ones.
+    """
     policies = no_policies() if policies is None else policies
     open_claims = no_claims() if open_claims is None else open_claims
     refuse(open_claims, claim_faults(open_claims, valuation_date, tariff), "open_claims")
+    on_claim, strangers = claimants(policies, open_claims)
+    refuse(open_claims, strangers, "open_claims")
     codes, _, shares = policy_codes(policies)
     if priced is None:
         refuse(policies, policy_faults(policies, tariff), "policies")
@@ -155,26 +205,30 @@ def portfolio_at(
         claims_of(open_claims, valuation_date, tariff),
         lapse_rate,
         boundary_months,
+        tuple(lapse_by_year),
+        on_claim,
     )
 
 
 def best_estimate(portfolio: Portfolio, tariff: Tariff, *, with_flows: bool = False) -> BestEstimate:
     """Value the portfolio on ``tariff``, which may be a stressed one. Premiums stay as they are."""
-    lives, loadings = portfolio.lives, tariff.loadings
+    lives, loadings = portfolio.active, tariff.loadings
     shares = {COVERS[0]: 1 - portfolio.jobless_share, COVERS[1]: portfolio.jobless_share}
     values = value_lives(
         lives,
         tariff,
         lapse_rate=portfolio.lapse_rate,
+        early_lapses=portfolio.early_lapses,
         boundary=portfolio.boundary,
         premiums=np.array([share * portfolio.premiums for share in shares.values()]) if with_flows else None,
         costs=np.array([share * portfolio.costs for share in shares.values()]) if with_flows else None,
     )
-    claims, claim_flows = project_claims(portfolio.claims, tariff)
+    claims, claim_flows = project_claims(portfolio.claims, tariff, carried=True)
     handling = np.where(
         portfolio.claims.jobless, *(handling_rate(loadings, cover) for cover in reversed(COVERS))
     )
-    margin = portfolio.costs * values.in_force.unit_values - portfolio.premiums * values.premiums.unit_values
+    kept = (1 - loadings.commission) * portfolio.premiums
+    margin = portfolio.costs * values.expenses.unit_values - kept * values.premiums.unit_values
     by_cover, flows = {}, dict[tuple[str, str], pd.Series]()
     for place, (cover, benefit, stream) in enumerate(
         (
@@ -193,7 +247,7 @@ def best_estimate(portfolio: Portfolio, tariff: Tariff, *, with_flows: bool = Fa
                 "benefits": level * stream.flows[0],
                 "incurred": level * stream.by_onset,
                 "premiums": values.premiums.flows[place],
-                "costs": values.in_force.flows[place],
+                "costs": values.expenses.flows[place] + loadings.commission * values.premiums.flows[place],
             }
             flows |= {(cover, name): pd.Series(amounts) for name, amounts in parts.items()}
     return BestEstimate(

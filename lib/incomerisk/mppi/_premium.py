@@ -11,12 +11,23 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from incomerisk._errors import InputError
-from incomerisk._types import Floats, Ints
-from incomerisk.mppi._records import lives_of, policy_faults, refuse
+from incomerisk._types import Floats, Ints, Mask
+from incomerisk.mppi._faults import refuse
+from incomerisk.mppi._lives import Lives
+from incomerisk.mppi._records import as_each_sex, lives_of, policy_faults
 from incomerisk.mppi._tariff import Loadings, Tariff
-from incomerisk.mppi._valuation import Lives, value_lives
+from incomerisk.mppi._valuation import value_lives
+
+UNPAYABLE = (
+    "No disability benefit can fall due, since the deferment and any waiting time outlast the cover. If a"
+    " claim that"
+    " begins in the term is paid beyond it, set `pay_beyond_term`."
+)
+"""The reason for a disability premium of zero."""
+_NO_CLAIMS = "No benefit is insured, or the basis expects no claim that would be paid."
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,10 @@ class LifePremiums:
     policy_share: Floats
     """One over the number of lives on the policy."""
     loadings: Loadings
+    inflation: Floats | float = 1.0
+    """The mean of the growing fixed cost over the term, per unit at the start."""
+    unpayable: Mask | None = None
+    """Lives with a disability benefit on which no payment can fall due."""
 
     @property
     def net(self) -> Floats:
@@ -60,24 +75,63 @@ class LifePremiums:
         ):
             yield step, rate * total
             total = total * (1 + rate)
-        yield "Fixed cost", rates.fixed_cost * self.policy_share
-        yield "Acceptance", rates.acceptance / self.annuity
+        fixed, acceptance = (
+            rates.fixed_cost * self.policy_share * self.inflation,
+            rates.acceptance / self.annuity,
+        )
+        yield "Fixed cost", fixed
+        yield "Acceptance", acceptance
+        if rates.commission or rates.initial_commission:
+            share = rates.commission + 12 * rates.initial_commission / self.annuity
+            if (share >= 1).any():
+                raise InputError(
+                    f"On {(share >= 1).sum():,} lives with a short term, commission would take the whole"
+                    " premium."
+                    " Lower mppi.loadings.initial_commission."
+                )
+            yield "Commission", (total + fixed + acceptance) * share / (1 - share)
 
     @cached_property
     def gross(self) -> Floats:
         return sum((amount for _, amount in self.build_up()), np.zeros(len(self.annuity)))
 
 
+def _unpayable(lives: Lives, tariff: Tariff) -> Mask:
+    """The first claim that is covered begins a month after the waiting time."""
+    conditions = tariff.conditions
+    stop = (
+        lives.to_benefit_age if conditions.pay_beyond_term else np.minimum(lives.to_benefit_age, lives.term)
+    )
+    unpaid = np.floor(lives.deferment) if conditions.payment == "daily" else np.ceil(lives.deferment - 1e-9)
+    never = (lives.waiting + unpaid + 2 > stop) | (lives.waiting >= lives.term)
+    return np.asarray(never & (lives.disability_benefit > 0))
+
+
 def price_lives(lives: Lives, tariff: Tariff, policy_share: Floats | None = None) -> LifePremiums:
-    values = value_lives(lives, tariff)
-    annuity = values.premiums.unit_values
+    """A unisex premium pays for the benefits of the stated mix of men and women."""
+    men = tariff.conditions.unisex_male_share
+    mix = [(1.0, lives)] if men is None else zip((men, 1 - men), as_each_sex(lives), strict=True)
+    valued = [(share, value_lives(own, tariff)) for share, own in mix]
+
+    def mixed(name: str) -> Floats:
+        return np.asarray(sum(share * getattr(values, name).unit_values for share, values in valued))
+
+    annuity = mixed("premiums")
     return LifePremiums(
-        lives.disability_benefit * values.disability.unit_values / annuity,
-        lives.unemployment_benefit * values.unemployment.unit_values / annuity,
+        lives.disability_benefit * mixed("disability") / annuity,
+        lives.unemployment_benefit * mixed("unemployment") / annuity,
         annuity,
         np.ones(len(annuity)) if policy_share is None else policy_share,
         tariff.loadings,
+        mixed("expenses") / mixed("in_force") if tariff.loadings.expense_inflation else 1.0,
+        _unpayable(lives, tariff),
     )
+
+
+def zero_reasons(premiums: LifePremiums) -> NDArray[np.object_]:
+    """For each life, why its net premium or that of its disability cover is zero; or else nothing."""
+    unpayable = np.zeros(len(premiums.net), bool) if premiums.unpayable is None else premiums.unpayable
+    return np.array(["", _NO_CLAIMS, UNPAYABLE], object)[np.where(unpayable, 2, premiums.net == 0)]
 
 
 def policy_codes(policies: pd.DataFrame) -> tuple[Ints, pd.Index, Floats]:
@@ -95,6 +149,8 @@ def life_premiums(policies: pd.DataFrame, tariff: Tariff) -> LifePremiums:
 def premiums_by_policy(policies: pd.DataFrame, premiums: LifePremiums) -> pd.DataFrame:
     """The :func:`life_premiums` summed over each ``policy_id``: net, gross, and the net premium of each
     cover.
+
+    If any premium is zero, a column ``note`` gives the reason.
     """
     codes, identifiers, _ = policy_codes(policies)
     amounts = {
@@ -103,9 +159,15 @@ def premiums_by_policy(policies: pd.DataFrame, premiums: LifePremiums) -> pd.Dat
         "net_disability": premiums.disability,
         "net_unemployment": premiums.unemployment,
     }
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"policy_id": identifiers} | {name: np.bincount(codes, values) for name, values in amounts.items()}
     )
+    reasons = zero_reasons(premiums)
+    if not len(zero := np.flatnonzero(reasons != "")):
+        return table
+    notes = np.full(len(table), "", object)
+    notes[codes[zero]] = reasons[zero]
+    return table.assign(note=notes)
 
 
 def price_policies(policies: pd.DataFrame, tariff: Tariff | None = None) -> pd.DataFrame:
@@ -129,6 +191,13 @@ class Life:
     benefit_years: float = 4
     unemployment_benefit: float = 0.0
     unemployment_months: int = 12
+    deferment_days: float | None = None
+    """In place of ``deferment_months``."""
+    benefit_to_age: int | None = None
+    """In place of ``benefit_years``."""
+    occupation: str | None = None
+    rating: float = 1.0
+    """A multiple of incidence."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +208,8 @@ class Quote:
     gross: float
     build_up: pd.DataFrame
     """Each step's monthly ``amount``, and the ``total`` so far."""
+    note: str = ""
+    """Why a cover that was asked for costs nothing, if one does."""
 
 
 def as_policies(lives: list[Life], term_months: list[int]) -> pd.DataFrame:
@@ -150,6 +221,10 @@ def as_policies(lives: list[Life], term_months: list[int]) -> pd.DataFrame:
         )
     return table.assign(
         policy_id=table.index,
+        deferment_months=table["deferment_months"].where(table["deferment_days"].isna()),
+        deferment_days=table["deferment_days"].astype(float),
+        benefit_years=table["benefit_years"].where(table["benefit_to_age"].isna()),
+        benefit_to_age=table["benefit_to_age"].astype(float),
         birth_date=(start - 12 * table["age"].to_numpy(np.int64)).astype("M8[s]"),
         start_date=start.astype("M8[s]"),
         end_date=(start + np.array(term_months)).astype("M8[s]"),
@@ -164,16 +239,24 @@ def quote(
     ``quote(Life("male", 40, 1000), term_years=25).build_up`` leads from the net monthly premium to the gross.
 
     The net premium is equation (7.3).
+
+    A policy on which no benefit can fall due is an error, and not a premium of zero.
     """
     tariff, lives = tariff or Tariff(), [first, second] if second else [first]
     policies = as_policies(lives, [round(12 * term_years)] * len(lives))
     refuse(policies, policy_faults(policies, tariff), "The quote")
     premiums = price_lives(lives_of(policies, tariff), tariff, np.full(len(lives), 1 / len(lives)))
+    note = " ".join(dict.fromkeys(filter(None, zero_reasons(premiums))))
+    if UNPAYABLE in note and not premiums.net.any():
+        raise InputError(f"The premium would be zero. {UNPAYABLE}")
     steps = pd.DataFrame(
         [(step, amount.sum()) for step, amount in premiums.build_up()], columns=["step", "amount"]
     )
     return Quote(
-        float(premiums.net.sum()), float(premiums.gross.sum()), steps.assign(total=steps["amount"].cumsum())
+        float(premiums.net.sum()),
+        float(premiums.gross.sum()),
+        steps.assign(total=steps["amount"].cumsum()),
+        note,
     )
 
 

@@ -1,10 +1,10 @@
 """Provisions for open claims.
 
-Month k of a claim ends the day before k months after onset, and is paid if it lies after the deferment,
-within the benefit period and within the policy. A claim is valued at the end of the valuation date as if
-its last whole month had just ended. ``maximum`` adds up the payments left; ``best_estimate`` weights each by
-the chance that the claim lasts, and discounts it. ``monthly_benefit`` is the amount of the month now running,
-with any past escalation in it.
+A claim is valued at the end of the valuation date. Its duration is its whole months, plus the days of the
+running month over that month's length. A payment is due if it falls after the deferment, within the
+benefit period and within the policy. ``maximum`` adds up the payments left; ``best_estimate`` weights
+each by the chance that the claim lasts, and discounts it. ``monthly_benefit`` is the amount of the month
+now running, with any past escalation in it, and ``degree`` the share of it that is paid.
 """
 
 from dataclasses import dataclass
@@ -14,14 +14,22 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
-from incomerisk._ages import AGES
 from incomerisk._names import COVERS
-from incomerisk._types import Floats, Ints, Mask
-from incomerisk.mppi._records import Faults, age_faults, cover_end, refuse, sexes, value_faults
-from incomerisk.mppi._tariff import Tariff, last_paid_month
-
-_LONGEST = 12 * len(AGES) - 1
-_ROWS_AT_A_TIME = 4096
+from incomerisk.basis import NEAR_MONTHS, place_of
+from incomerisk.mppi._faults import Faults, age_faults, refuse, value_faults
+from incomerisk.mppi._records import sexes
+from incomerisk.mppi._run_off import Claims, by_curve, project_claims
+from incomerisk.mppi._tariff import Tariff
+from incomerisk.mppi._terms import (
+    LONGEST,
+    benefit_birthday,
+    benefit_months,
+    deferment_months,
+    occupations,
+    optional,
+    or_else,
+    schedule_of,
+)
 
 
 @dataclass(frozen=True)
@@ -40,50 +48,103 @@ class ClaimValues:
         return table.assign(change=table["best_estimate"] / table["maximum"].where(table["maximum"] > 0) - 1)
 
 
-@dataclass(frozen=True)
-class Claims:
-    """Months are counted from onset."""
-
-    jobless: Mask
-    sex: Ints
-    age: Ints
-    elapsed: Ints
-    deferment: Ints
-    last: Floats
-    benefit_at_onset: Floats
-
-    @property
-    def first(self) -> Ints:
-        """The last month that is not to be paid."""
-        return np.maximum(self.elapsed, self.deferment)
-
-
 def claims_of(table: pd.DataFrame, valuation_date: date, tariff: Tariff) -> Claims:
     birth, onset = calendar.day_numbers(table["birth_date"]), calendar.day_numbers(table["onset_date"])
-    jobless = (
-        (table["cover"] == "unemployment").to_numpy() if "cover" in table else np.zeros(len(table), bool)
+    count, conditions = len(table), tariff.conditions
+    jobless = (table["cover"] == "unemployment").to_numpy() if "cover" in table else np.zeros(count, bool)
+    daily = ~jobless & (conditions.payment == "daily")
+    duration = np.clip(
+        calendar.months_between(onset, calendar.day_number(valuation_date) + 1), 0, LONGEST - 2
     )
-    elapsed = np.clip(calendar.whole_months(onset, calendar.day_number(valuation_date) + 1), 0, _LONGEST - 1)
-    deferment, months = (
-        table["deferment_months"].to_numpy(np.int64),
-        12 * table["benefit_years"].to_numpy(float),
+    escalation = or_else(optional(table, "escalation"), conditions.escalation, count) * ~jobless
+    deferment, cap = deferment_months(table), conditions.maximum_payout or np.inf
+    early = np.where(daily, 0, np.maximum(np.ceil(deferment - 1e-9) - deferment, 0))
+    benefit = table["monthly_benefit"].to_numpy(float) * or_else(optional(table, "degree"), 1, count)
+    benefit = benefit / (1 + escalation) ** ((duration + early) // 12)
+    caps = or_else(optional(table, "maximum_payout"), cap, count)
+    # Counted on the grid of its payments, a deferment needs no more rounding.
+    schedule = schedule_of(deferment + early, benefit_months(table), benefit, escalation, caps, daily=True)
+    end = benefit_birthday(table, birth, conditions)
+    if not conditions.pay_beyond_term:
+        end = np.minimum(end, calendar.day_numbers(table["policy_end_date"]) + 1)
+    insured = calendar.months_between(onset, end) + early
+    passage = (
+        calendar.day_numbers(table["permanent_date"])
+        if "permanent_date" in table
+        else np.full(count, calendar.NEVER)
     )
-    growth, cap = tariff.growth(_LONGEST), tariff.conditions.maximum_payout
-    benefit = table["monthly_benefit"].to_numpy(float) / np.where(jobless, 1, growth[elapsed + 1])
-    level, growing = (
-        last_paid_month(deferment, months, benefit, path, cap) for path in (growth * 0 + 1, growth)
+    permanent = (passage < calendar.NEVER) & ~jobless
+    since = np.where(permanent, passage, onset)
+    return Claims(
+        jobless=jobless,
+        sex=sexes(table),
+        age=calendar.age_on(birth, since),
+        now=duration + early,
+        first=np.where(daily, deferment, np.round(deferment + early)),
+        last=np.minimum(
+            np.where(
+                np.abs(schedule.last - schedule.last.round()) < 1e-11, schedule.last.round(), schedule.last
+            ),
+            np.where(daily, insured, np.floor(insured + 1e-9)),
+        ),
+        early=early,
+        daily=daily,
+        benefit_at_onset=benefit,
+        escalation=escalation,
+        deferment=deferment,
+        passed=np.where(permanent, np.floor(calendar.months_between(onset, since) + early), -1).astype(
+            np.int64
+        ),
+        occupation=occupations(table),
     )
-    insured = calendar.whole_months(onset, cover_end(birth, table["policy_end_date"], tariff))
-    last = np.minimum(np.where(jobless, level, growing), insured)
-    return Claims(jobless, sexes(table), calendar.age_on(birth, onset), elapsed, deferment, last, benefit)
+
+
+def _curve_faults(claims: Claims, tariff: Tariff) -> Faults:
+    """Claims that need a table's curve where it has none."""
+    unclassed, unaged, young, old, short = (np.zeros(len(claims.now), bool) for _ in range(5))
+    for curve, chosen in by_curve(claims, tariff):
+        own = claims.take(chosen)
+        if curve is None:
+            unclassed[chosen] = True
+        elif not own.jobless[0]:
+            place, duration = place_of(own.sex, np.clip(own.age, 0, 120)), own.now - own.origin
+            reach, last = (
+                curve.reach.ravel()[place],
+                np.where(own.daily, own.last, np.ceil(own.last)) - own.origin,
+            )
+            unaged[chosen], short[chosen] = reach == 0, (reach > 0) & (last > reach + NEAR_MONTHS)
+            young[chosen] = duration < curve.start - NEAR_MONTHS
+            old[chosen] = duration > curve.all_ended.ravel()[place]
+    permanent = claims.passed >= 0
+    return [
+        (
+            "claim_id",
+            "the basis has no terminations for this occupation and so short a deferment",
+            unclassed & ~permanent,
+        ),
+        (
+            "permanent_date",
+            "the basis has no table of permanent disability for this claim",
+            unclassed & permanent,
+        ),
+        ("birth_date", "the basis has no terminations for this sex and age at onset", unaged),
+        (
+            "onset_date",
+            "the claim is younger than the duration at which its table of terminations starts",
+            young,
+        ),
+        ("onset_date", "the table of terminations has ended every claim before this duration", old),
+        (
+            "claim_id",
+            "the claim can be paid beyond the last duration that its table of terminations reaches",
+            short,
+        ),
+    ]
 
 
 def claim_faults(table: pd.DataFrame, valuation_date: date, tariff: Tariff) -> Faults:
     faults = value_faults(
-        table,
-        ("monthly_benefit", "deferment_months", "benefit_years"),
-        ("birth_date", "onset_date"),
-        ("claim_id", "policy_end_date"),
+        table, "monthly_benefit", ("birth_date", "onset_date"), ("claim_id", "policy_end_date")
     )
     if "cover" in table:
         faults.append(
@@ -91,74 +152,30 @@ def claim_faults(table: pd.DataFrame, valuation_date: date, tariff: Tariff) -> F
         )
     if any(rows.any() for *_, rows in faults):
         return faults
-    claims = claims_of(table, valuation_date, tariff)
+    claims, today = claims_of(table, valuation_date, tariff), calendar.day_number(valuation_date)
     oldest = claims.age + (np.ceil(claims.last).astype(np.int64) - 1) // 12
-    return [
+    faults = [
         (
             "onset_date",
             f"the onset is after the valuation date, {valuation_date}",
-            calendar.day_numbers(table["onset_date"]) > calendar.day_number(valuation_date),
+            calendar.day_numbers(table["onset_date"]) > today,
         ),
-        *age_faults(claims.age, oldest, claims.jobless, tariff, claims.last > claims.first),
+        *age_faults(claims.age, oldest, claims.jobless, tariff, claims.paying),
     ]
-
-
-def _cover_values(
-    claims: Claims, chosen: Ints, staying: Floats, growth: Floats, discount: Floats
-) -> tuple[Floats, Floats]:
-    """Best estimates, and payments by month. Claims of one sex, age and duration share one survival curve."""
-    shape, ahead = (2, len(AGES), _LONGEST), np.arange(len(discount) - 1)
-    keys, row = np.unique(
-        np.ravel_multi_index((claims.sex[chosen], claims.age[chosen], claims.elapsed[chosen]), shape),
-        return_inverse=True,
-    )
-    values, flows = np.zeros(len(chosen)), np.zeros(len(ahead))
-    for start in range(0, len(keys), _ROWS_AT_A_TIME):
-        sex, age, elapsed = (
-            part[:, None] for part in np.unravel_index(keys[start : start + _ROWS_AT_A_TIME], shape)
+    if "permanent_date" in table:
+        passage = calendar.day_numbers(table["permanent_date"])
+        outside = (passage < calendar.day_numbers(table["onset_date"])) | (
+            (passage > today) & (passage < calendar.NEVER)
         )
-        month = np.minimum(elapsed + ahead, _LONGEST - 1)
-        stay = np.nan_to_num(staying[np.minimum(ahead // 12, len(staying) - 1), sex, age, month // 12])
-        expected = np.cumprod(stay, axis=1) * growth[month + 1]
-        inside = np.flatnonzero((row >= start) & (row < start + _ROWS_AT_A_TIME))
-        present = np.cumsum(np.pad(expected * discount[1:], ((0, 0), (1, 1))), axis=1)
-        ending = np.zeros(present.shape)
-        own, benefit = row[inside] - start, claims.benefit_at_onset[chosen[inside]]
-        for months, share in _reads(claims, chosen[inside]):
-            values[inside] += share * benefit * present[own, months]
-            np.add.at(ending, (own, months), share * benefit)
-        flows += (np.cumsum(ending[:, ::-1], axis=1)[:, ::-1][:, 1:-1] * expected).sum(axis=0)
-    return values, flows
-
-
-def _reads(claims: Claims, chosen: Ints) -> list[tuple[Ints, Floats | float]]:
-    """The payments left, as signed reads of a running sum over the months ahead."""
-    elapsed = claims.elapsed[chosen]
-    whole = np.floor(claims.last[chosen]).astype(np.int64)
-    part = claims.last[chosen] - whole
-    return [(claims.first[chosen] - elapsed, -1.0), (whole - elapsed, 1 - part), (whole + 1 - elapsed, part)]
-
-
-def project_claims(
-    claims: Claims, tariff: Tariff, *, certain: bool = False
-) -> tuple[Floats, dict[str, Floats]]:
-    """Each claim's value, and each cover's payments from month 0. With ``certain``, nothing ends or
-    is discounted.
-    """
-    paying = claims.last > claims.first
-    months = int(np.ceil(claims.last - claims.elapsed)[paying].max(initial=1))
-    discount = np.ones(months + 1) if certain else tariff.curve.discount(months)
-    values, flows = np.zeros(len(paying)), {}
-    for cover, own, staying, growth in (
-        (COVERS[0], ~claims.jobless, tariff.basis.staying, tariff.growth(_LONGEST)),
-        (COVERS[1], claims.jobless, tariff.staying_unemployed, np.ones(_LONGEST + 1)),
-    ):
-        chosen = np.flatnonzero(paying & own)
-        values[chosen], paid = _cover_values(
-            claims, chosen, np.ones_like(staying) if certain else staying, growth, discount
+        faults.append(
+            ("permanent_date", "the passage is not between the onset and the valuation date", outside)
         )
-        flows[cover] = np.concatenate([[0.0], paid])
-    return values, flows
+    if tariff.basis.is_yearly:
+        return [
+            *faults,
+            ("permanent_date", "the basis has no table of permanent disability", claims.passed >= 0),
+        ]
+    return [*faults, *_curve_faults(claims, tariff)]
 
 
 def value_claims(
@@ -169,14 +186,14 @@ def value_claims(
     ``value_claims(claims, date(2025, 12, 31)).provisions``. The gap between ``maximum`` and ``best_estimate``
     is what recovery, death and interest release.
 
-    The best estimate is the numerator of equation (7.3), for a life that is now on claim.
+    The best estimate is equation (7.5), on the exact day.
     """
     tariff = tariff or Tariff()
     refuse(open_claims, claim_faults(open_claims, valuation_date, tariff), "open_claims")
     claims = claims_of(open_claims, valuation_date, tariff)
     best, expected = project_claims(claims, tariff)
     maximum, certain = project_claims(claims, tariff, certain=True)
-    status = np.select([claims.last <= claims.first, claims.elapsed < claims.deferment], [0, 1], 2)
+    status = np.select([~claims.paying, claims.now < claims.first], [0, 1], 2)
     provisions = pd.DataFrame(
         {
             "claim_id": open_claims["claim_id"],
@@ -197,11 +214,13 @@ def roll_forward_gap(
 ) -> float | None:
     """The maximum in ``values``, less a year's payments, less a fresh valuation a year on. It should be zero.
 
-    None around 29 February, when a year is not twelve whole months for every claim, and with escalation, when
-    the current benefit would have to be restated.
+    None where a year is not twelve whole payments for every claim, as around 29 February or with daily
+    accrual, and with escalation, when the current benefit would have to be restated.
     """
-    if tariff.conditions.escalation or (valuation_date.month == 2 and valuation_date.day >= 27):
+    claims, month = claims_of(open_claims, valuation_date, tariff), valuation_date.month
+    leap = (month == 2 and valuation_date.day >= 27) or (month <= 3 and claims.early.any())
+    if leap or claims.escalation.any() or claims.daily.any():
         return None
     later = calendar.to_date(int(calendar.add_months(calendar.day_number(valuation_date) + 1, 12)) - 1)
-    left = value_claims(open_claims, later, tariff).provisions["maximum"].sum()
+    left = project_claims(claims_of(open_claims, later, tariff), tariff, certain=True)[0].sum()
     return float(values.provisions["maximum"].sum() - values.cash_flows["maximum"][:13].sum() - left)

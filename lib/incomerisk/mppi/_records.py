@@ -1,5 +1,6 @@
-"""From tables of policies to arrays of lives, and the rows that a basis cannot value."""
+"""From a table of policies to arrays of lives, and the policies that a basis cannot value."""
 
+from dataclasses import replace
 from datetime import date
 from typing import cast
 
@@ -7,21 +8,20 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
-from incomerisk._errors import InputError
-from incomerisk._types import Floats, Ints, Mask
-from incomerisk.mppi._basis import SEXES
+from incomerisk._types import Ints, Mask
+from incomerisk.basis import NEAR_MONTHS, Basis
+from incomerisk.mppi._faults import Faults, age_faults, column, lacking, value_faults
+from incomerisk.mppi._lives import Lives, alike
 from incomerisk.mppi._tariff import Tariff
-from incomerisk.mppi._valuation import Lives
-
-Faults = list[tuple[str, str, Mask]]
-"""A column, what is wrong, and in which rows."""
-
-
-def column(table: pd.DataFrame, name: str) -> Floats:
-    """An optional column of amounts, zero where it is absent."""
-    if name not in table:
-        return np.zeros(len(table))
-    return (table[name].fillna(0) if table[name].hasnans else table[name]).to_numpy(float)
+from incomerisk.mppi._terms import (
+    benefit_birthday,
+    benefit_months,
+    deferment_months,
+    life_schedule,
+    occupations,
+    optional,
+    or_else,
+)
 
 
 def sexes(table: pd.DataFrame) -> Ints:
@@ -29,118 +29,157 @@ def sexes(table: pd.DataFrame) -> Ints:
 
 
 def cover_end(birth: Ints, end_dates: pd.Series, tariff: Tariff) -> Ints:
-    """The first day after cover: the day after the end date, or the birthday of retirement if that
-    is earlier.
+    """The first day after cover: the day after the end date, or the birthday of retirement if that is
+    earlier.
     """
     return np.minimum(
         calendar.day_numbers(end_dates) + 1, calendar.add_months(birth, 12 * tariff.conditions.retirement_age)
     )
 
 
-def _term(first_day: Ints, age_months: Ints, end: Ints) -> Ints:
-    return np.where(age_months >= 0, np.maximum(calendar.whole_months(first_day, end), 0), 0)
-
-
 def _compact(months: Ints) -> Ints:
     """In two bytes each, for ten million lives. No term is as long as the limit."""
-    return cast(Ints, np.minimum(months, 9999).astype(np.int16))
+    return cast(Ints, np.clip(months, 0, 9999).astype(np.int16))
 
 
 def lives_of(policies: pd.DataFrame, tariff: Tariff, valuation_date: date | None = None) -> Lives:
-    """The lives at their policies' start, or at the end of ``valuation_date``. One that is not in
-    force has no term.
+    """The lives at their policies' start, or at the end of ``valuation_date``. One that is not in force
+    has no term.
     """
     birth, start = calendar.day_numbers(policies["birth_date"]), calendar.day_numbers(policies["start_date"])
     now = start if valuation_date is None else np.maximum(start, calendar.day_number(valuation_date) + 1)
-    age_months = calendar.whole_months(birth, now)
-    term = _term(now, age_months, cover_end(birth, policies["end_date"], tariff))
+    age_months, conditions = calendar.whole_months(birth, now), tariff.conditions
+
+    def months_to(day: Ints) -> Ints:
+        return _compact(calendar.whole_months(now, day))
+
+    to_retirement = months_to(calendar.add_months(birth, 12 * conditions.retirement_age))
+    term = np.minimum(months_to(calendar.day_numbers(policies["end_date"]) + 1), to_retirement) * (
+        age_months >= 0
+    )
     if valuation_date is not None:
         term[start > calendar.day_number(valuation_date) + 1] = 0
+    policy_months = _compact(0 * term if valuation_date is None else calendar.whole_months(start, now))
+    to_age = (
+        months_to(benefit_birthday(policies, birth, conditions))
+        if "benefit_to_age" in policies
+        else to_retirement
+    )
     return Lives(
         sex=_compact(sexes(policies)),
         age_months=_compact(np.where(term > 0, age_months, 0)),
-        term=_compact(term),
-        waiting=_compact(np.maximum(tariff.conditions.waiting_months - calendar.whole_months(start, now), 0)),
+        term=term,
+        waiting=_compact(conditions.waiting_months - policy_months),
         disability_benefit=policies["disability_benefit"].to_numpy(float),
-        deferment=_compact(policies["deferment_months"].to_numpy(np.int64)),
-        benefit_months=12 * policies["benefit_years"].to_numpy(float),
+        deferment=deferment_months(policies),
+        benefit_months=benefit_months(policies),
         unemployment_benefit=column(policies, "unemployment_benefit"),
         unemployment_months=_compact(column(policies, "unemployment_months").astype(np.int64)),
+        to_benefit_age=to_age,
+        to_retirement=to_retirement,
+        policy_months=policy_months,
+        escalation=optional(policies, "escalation"),
+        maximum_payout=optional(policies, "maximum_payout"),
+        rating=or_else(optional(policies, "rating"), 1, len(policies)) if "rating" in policies else None,
+        occupation=occupations(policies),
     )
 
 
-def age_faults(first: Ints, last: Ints, jobless: Mask, tariff: Tariff, valued: Mask) -> Faults:
-    """Lives that need rates from age ``first`` to ``last``, and do not find them."""
-    youngest, oldest = tariff.basis.ages
-    gaps = np.concatenate([[0], np.cumsum(np.isnan(tariff.unemployment.months))])
-    unrated = gaps[np.clip(last + 1, 0, len(gaps) - 1)] > gaps[np.clip(first, 0, len(gaps) - 1)]
-    return [
-        (
+def _beyond_reach(lives: Lives, basis: Basis, sex: int, tariff: Tariff) -> Mask:
+    """Whether a claim that begins at some age under cover could be paid past the end of its curve."""
+    schedule = life_schedule(lives, tariff.conditions, jobless=False)
+    longest = schedule.last if schedule.daily else np.ceil(schedule.last) - schedule.early
+    stop = (
+        lives.to_benefit_age
+        if tariff.conditions.pay_beyond_term
+        else np.minimum(lives.to_benefit_age, lives.term)
+    )
+    short, reach = np.zeros(len(stop), bool), basis.curve.reach[sex] + NEAR_MONTHS
+    for age in np.flatnonzero((reach > NEAR_MONTHS) & (reach < longest.max())):
+        onset = np.maximum(12 * age - lives.age_months, 0)
+        covered = (onset < lives.term) & (lives.age_months < 12 * (age + 1))
+        short |= covered & (np.minimum(longest, stop - onset - 1) > reach[age])
+    return short & (lives.disability_benefit > 0)
+
+
+def _table_faults(lives: Lives, tariff: Tariff) -> Faults:
+    """Policies that need a rate which the tables do not have."""
+    reasons = {
+        "class": ("policy_id", "the basis has no terminations for this occupation and so short a deferment"),
+        "incidence": (
             "birth_date",
-            f"the life is under {youngest}, the first age of the basis",
-            valued & (first < youngest),
+            "inception_rates lacks an age under cover, for this sex, occupation and deferment",
         ),
-        ("birth_date", f"cover goes past age {oldest}, the last of the basis", valued & (last > oldest)),
-        ("birth_date", "an age under cover has no unemployment rate", valued & jobless & unrated),
-    ]
+        "start": (
+            "policy_id",
+            "inception_rates counts claims from a duration before their terminations start",
+        ),
+        "mortality": ("birth_date", "the table of mortality lacks an age under cover"),
+        "curve": ("birth_date", "the basis has no terminations for an age under cover, for this sex"),
+        "reach": (
+            "policy_id",
+            "a claim can be paid beyond the last duration that its table of terminations reaches",
+        ),
+    }
+    found = {name: np.zeros(len(lives.term), bool) for name in reasons}
+    for (place, sex), rows in alike(tariff.basis.class_of(lives.deferment, lives.occupation), lives.sex):
+        if place < 0:
+            found["class"][rows] = True
+            continue
+        own, basis, sex = lives.take(rows), tariff.basis.classes[int(place)], int(sex)
+        ages = own.age_months // 12, (own.age_months + own.term - 1) // 12
+        found["incidence"][rows] = lacking(np.isfinite(basis.incidence[0, sex]), *ages)
+        found["start"][rows] = ~found["incidence"][rows] & (
+            basis.incidence_from < basis.curve.start - NEAR_MONTHS
+        )
+        found["mortality"][rows] = lacking(np.isfinite(basis.mortality[sex]), *ages)
+        found["curve"][rows] = lacking(basis.curve.reach[sex] > 0, *ages)
+        found["reach"][rows] = _beyond_reach(own, basis, sex, tariff)
+    return [(*reasons[name], rows & (lives.term > 0)) for name, rows in found.items()]
 
 
-def value_faults(
-    table: pd.DataFrame, amounts: tuple[str, ...], dates: tuple[str, ...], others: tuple[str, ...]
-) -> Faults:
-    """What a study's own checks would have caught, for a table that comes straight from a caller."""
-    if missing := [name for name in ("sex", *amounts, *dates, *others) if name not in table]:
-        raise InputError(f"The table lacks the columns {missing}.")
-    optional = ("unemployment_benefit", "unemployment_months", "monthly_premium")
-    return [
-        *((name, "the value is negative", column(table, name) < 0) for name in optional),
-        *(
-            (name, "the months are not whole", column(table, name) % 1 != 0)
-            for name in ("deferment_months", "unemployment_months")
-        ),
-        ("sex", "the sex is not male or female", ~table["sex"].isin(SEXES).to_numpy()),
-        *(
-            (name, "the value is missing or negative", ~table[name].between(0, 1e15).to_numpy())
-            for name in amounts
-        ),
-        *((name, "the date is missing", table[name].isna().to_numpy()) for name in dates),
-    ]
+def as_each_sex(lives: Lives) -> list[Lives]:
+    return [replace(lives, sex=np.full_like(lives.sex, sex)) for sex in (0, 1)]
 
 
 def policy_faults(policies: pd.DataFrame, tariff: Tariff) -> Faults:
     faults = value_faults(
-        policies,
-        ("disability_benefit", "deferment_months", "benefit_years"),
-        ("birth_date", "start_date"),
-        ("policy_id", "end_date"),
+        policies, "disability_benefit", ("birth_date", "start_date"), ("policy_id", "end_date")
     )
     if any(rows.any() for *_, rows in faults):
         return faults
     lives = lives_of(policies, tariff)
-    jobless = lives.unemployment_benefit > 0
-    return [
+    jobless, oldest = lives.unemployment_benefit > 0, (lives.age_months + lives.term - 1) // 12
+    faults = [
         ("start_date", "there is no whole month of cover before the end date or retirement", lives.term == 0),
         (
             "unemployment_months",
             "there is an unemployment benefit but no months of it",
             jobless & (lives.unemployment_months <= 0),
         ),
-        *age_faults(
-            lives.age_months // 12, (lives.age_months + lives.term - 1) // 12, jobless, tariff, lives.term > 0
+        *age_faults(lives.age_months // 12, oldest, jobless, tariff, lives.term > 0),
+    ]
+    if tariff.basis.is_yearly:
+        if not tariff.conditions.pay_beyond_term:
+            return faults
+        longest = np.ceil(lives.deferment + lives.benefit_months)
+        last = (lives.age_months + np.minimum(lives.term + longest, lives.to_benefit_age) - 1) // 12
+        past = (lives.term > 0) & (last > tariff.basis.ages[1]) & (oldest <= tariff.basis.ages[1])
+        return [
+            *faults,
+            (
+                "birth_date",
+                f"a claim can be paid past age {tariff.basis.ages[1]}, the last of the basis",
+                past,
+            ),
+        ]
+    if tariff.conditions.unisex_male_share is None:
+        return [*faults, *_table_faults(lives, tariff)]
+    men, women = (_table_faults(own, tariff) for own in as_each_sex(lives))
+    return [
+        *faults,
+        *(
+            (name, f"{reason}; a unisex premium needs both sexes", his | hers)
+            for (name, reason, his), (*_, hers) in zip(men, women, strict=True)
         ),
     ]
-
-
-def refuse(table: pd.DataFrame, faults: Faults, name: str, remedy: str = "") -> None:
-    """Raise an error that names the first rows of each fault."""
-    lines = []
-    for field, reason, rows in faults:
-        values = table[field][rows].head(5) if field in table else pd.Series("", table.index[rows][:5])
-        lines += [
-            f"{name}, row {row}, column {field}, value {value!r}: {reason}."
-            for row, value in values.astype(str).items()
-        ]
-        if rows.sum() > len(values):
-            lines.append(f"{name}: the same in {rows.sum() - len(values):,} more rows.")
-    if lines:
-        raise InputError("\n".join([*lines, remedy]).strip())

@@ -1,7 +1,7 @@
 """A portfolio's premiums by age, and its revenue before and after a revision."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,13 @@ import pandas as pd
 from incomerisk import _calendar as calendar
 from incomerisk._ages import band_places
 from incomerisk._types import Floats, Mask
-from incomerisk.mppi._basis import Basis
+from incomerisk.basis import Basis
 from incomerisk.mppi._portfolio import Portfolio
 from incomerisk.mppi._premium import LifePremiums
+from incomerisk.mppi._records import lives_of
 from incomerisk.mppi._revision import gross_premiums, revision_steps
 from incomerisk.mppi._tariff import Tariff
+from incomerisk.mppi._terms import life_schedule
 
 
 def _sums_by_age(portfolio: Portfolio, rows: Mask, bands: Sequence[str], **amounts: Floats) -> pd.DataFrame:
@@ -47,10 +49,12 @@ def limited_lives(policies: pd.DataFrame, tariff: Tariff) -> dict[str, int]:
     retiring = calendar.add_months(
         calendar.day_numbers(policies["birth_date"]), 12 * conditions.retirement_age
     )
-    most = policies["disability_benefit"] * (12 * policies["benefit_years"])
+    lives = lives_of(policies, tariff)
+    unlimited = (replace(lives, maximum_payout=None), conditions.model_copy(update={"maximum_payout": None}))
+    limited, free = (life_schedule(*terms, jobless=False).last for terms in ((lives, conditions), unlimited))
     return {
         "retirement": int((calendar.day_numbers(policies["end_date"]) > retiring).sum()),
-        "maximum_payout": int((most > (conditions.maximum_payout or np.inf)).sum()),
+        "maximum_payout": int((limited < np.minimum(free, lives.to_benefit_age)).sum()),
     }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from incomerisk._types import Floats
-from incomerisk.mppi._basis import Basis
+from incomerisk.basis import Basis
 from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._premium import Life, as_policies, price_lives
 from incomerisk.mppi._records import lives_of, policy_faults

@@ -7,9 +7,10 @@ from datetime import date
 import pandas as pd
 
 from incomerisk._names import EXCLUDED_COLUMNS
-from incomerisk.mppi._portfolio import no_claims, no_policies
+from incomerisk.mppi._faults import Faults, refuse
+from incomerisk.mppi._portfolio import claimants, no_claims, no_policies
 from incomerisk.mppi._provisions import claim_faults
-from incomerisk.mppi._records import Faults, policy_faults, refuse
+from incomerisk.mppi._records import policy_faults
 from incomerisk.mppi._tariff import Tariff
 
 _REMEDY = "Correct the rows, or set on_invalid_rows: exclude to leave them out and list them."
@@ -61,5 +62,9 @@ def screen_rows(
         return table.drop(index=excluded["row"].unique()) if lines else table, excluded
 
     policies, of_policies = screen("policies", policies, policy_faults(policies, tariff))
-    claims, of_claims = screen("open_claims", claims, claim_faults(claims, valuation_date, tariff))
+    claims, of_claims = screen(
+        "open_claims",
+        claims,
+        [*claim_faults(claims, valuation_date, tariff), *claimants(policies, claims)[1]],
+    )
     return ValuedRows(policies, claims, pd.concat([of_policies, of_claims], ignore_index=True))

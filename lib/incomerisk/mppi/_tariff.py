@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from incomerisk._ages import AGES
 from incomerisk._section import Section
-from incomerisk._types import Floats, Ints
-from incomerisk.mppi._basis import Basis, kazo
+from incomerisk._types import Floats
+from incomerisk.basis import YEAR_KNOTS, Basis, Continuance, kazo
 from incomerisk.mppi._interest import Curve
 from incomerisk.mppi._unemployment import UnemploymentBasis, blended_months
 
@@ -19,14 +20,26 @@ class Conditions(Section):
 
     retirement_age: int = Field(default=67, ge=18, le=100)
     """Cover and benefits stop at this birthday."""
-    maximum_payout: float | None = Field(default=300_000, gt=0)
-    """The most that one claim pays in all; null for no limit."""
+    maximum_payout: float | None = Field(default=None, gt=0)
+    """The most that one claim pays in all, unless its row has its own. Default: no limit."""
     escalation: float = Field(default=0.0, ge=0, le=0.2)
-    """Growth of a disability benefit at each anniversary of onset: the thesis's ascension rate."""
+    """Growth of a disability benefit at each anniversary of onset: the thesis's ascension rate. A row may
+    have its own.
+    """
     waiting_months: int = Field(default=0, ge=0, le=60)
     """Months after the start in which a new claim is not covered."""
     waiver: bool = False
     """Whether premiums are waived in each month for which any disability benefit is paid."""
+    payment: Literal["arrears", "daily"] = "arrears"
+    """Whether disability benefit is paid for each whole month that a claim lasts, or accrues by the day."""
+    pay_beyond_term: bool = False
+    """Whether a claim that begins in the term is paid beyond it, up to its benefit period and retirement."""
+    permanent_benefit: float = Field(default=1.0, ge=0, le=10)
+    """Benefit after a passage to permanent disability, per unit before it. A maximum payout counts the
+    unit.
+    """
+    unisex_male_share: float | None = Field(default=None, ge=0, le=1)
+    """The share of men for which one premium for both sexes is set. Default: each sex pays its own."""
 
 
 class Loadings(Section):
@@ -56,6 +69,12 @@ class Loadings(Section):
     """Cost of a policy a month, whatever its benefits."""
     acceptance: float = Field(default=0.0, ge=0)
     """Cost of a life's health check, spread over its premiums."""
+    commission: float = Field(default=0.0, ge=0, le=0.8)
+    """Commission, as a share of every gross premium."""
+    initial_commission: float = Field(default=0.0, ge=0, le=3)
+    """Further commission at the start, as a share of a year's gross premium."""
+    expense_inflation: float = Field(default=0.0, ge=0, le=0.3)
+    """Yearly growth of the fixed cost."""
 
 
 class UnemploymentBand(Section):
@@ -106,32 +125,29 @@ class Tariff:
     conditions: Conditions = field(default_factory=Conditions)
     loadings: Loadings = field(default_factory=Loadings)
 
+    def jobless(self, basis: Basis) -> Continuance:
+        """How long unemployment claims last. Death or disability on ``basis`` ends them, so the covers
+        never pay together.
+        """
+        attained = np.minimum(AGES[:, None] + AGES, AGES[-1])
+        staying = (
+            np.nan_to_num(1 - basis.incidence[..., attained], nan=1) ** (1 / 12)
+            * self.unemployment.staying[:, None]
+        )
+        leaving, dying = (
+            -np.log(np.nan_to_num(chance, nan=1).clip(1e-300))
+            for chance in (staying, (1 - basis.mortality_by_duration) ** (1 / 12))
+        )
+        return Continuance(YEAR_KNOTS, leaving, dying, np.full(dying.shape[:2], np.inf))
+
     @cached_property
     def staying_unemployed(self) -> Floats:
-        """Shaped like ``Basis.staying``. Death or disability ends the claim, so the covers never
-        pay together.
-        """
-        incidence = self.basis.incidence[:, :, np.minimum(AGES[:, None] + AGES, AGES[-1])]
-        active = ((1 - self.basis.mortality_by_duration) * (1 - incidence)) ** (1 / 12)
-        return np.asarray(active * self.unemployment.staying[:, None])
+        """The monthly chances of :meth:`jobless`, shaped like ``Basis.staying``."""
+        curve = self.jobless(self.basis)
+        return np.asarray(np.exp(-curve.recovering - curve.dying))
 
     def growth(self, months: int) -> Floats:
         """The disability benefit for months 0 to ``months`` of a claim, per unit at onset."""
         return np.asarray(
             (1 + self.conditions.escalation) ** (np.maximum(np.arange(months + 1) - 1, 0) // 12)
         )
-
-
-def last_paid_month(
-    first: Ints, months: Floats | Ints, benefit: Floats, growth: Floats, cap: float | None
-) -> Floats:
-    """The month of a claim in which payments end. A fraction is a last payment in part."""
-    # Years given as decimals, such as 0.0833 for a month, land a hair off a whole month.
-    last = first + np.where(np.abs(months - np.round(months)) < 0.01, np.round(months), months).astype(float)
-    if cap is None:
-        return np.asarray(last)
-    place, total = np.arange(len(growth)), np.cumsum(growth)
-    over = np.flatnonzero(benefit * (months + 1) * growth[-1] > cap)
-    reached = np.interp(np.interp(first[over], place, total) + cap / benefit[over], total, place)
-    last[over] = np.minimum(last[over], reached)
-    return np.asarray(last, float)

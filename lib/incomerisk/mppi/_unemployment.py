@@ -14,7 +14,7 @@ import pandas as pd
 from incomerisk._ages import AGES, band_places
 from incomerisk._errors import InputError
 from incomerisk._types import Floats
-from incomerisk.mppi._basis import LAST_RATED_AGE
+from incomerisk.basis import LAST_RATED_AGE
 
 FULL_COVER_MONTHS = 12
 

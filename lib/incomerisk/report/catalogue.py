@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from incomerisk.basis import FEWEST_EVENTS
 from incomerisk.report._text import literal
 from incomerisk.study import Study
+from incomerisk.study.bases import lacks_recoveries
 from incomerisk.study.inputs import built_kinds
 
 CHAPTER_NUMBER = r"[0-9]{2}[a-z]?"
@@ -44,6 +46,12 @@ def _all_of(*conditions: Callable[[Study], str | None]) -> Callable[[Study], str
     return lambda study: ", and ".join(filter(None, (lacks(study) for lacks in conditions))) or None
 
 
+def _enough_spells(study: Study) -> str | None:
+    if "spells" not in study.tables:
+        return "the table `spells`"
+    return f"{FEWEST_EVENTS} recoveries in the table `spells`" if lacks_recoveries(study) else None
+
+
 def _overall_rate(study: Study) -> str | None:
     """Group rates are hedged as the overall rate plus a shift."""
     if "unemployment" in study.tables and "unemployment" not in study.tables.get(
@@ -80,11 +88,13 @@ CATALOGUE = {
             _any_of("inceptions", "spells"),
             needs=("01",),
         ),
+        Entry("06b", "06b_fitted_basis", "The fitted basis", _enough_spells),
         Entry(
             "07",
             "07_mppi_pricing_and_provisions",
             "Mortgage payment protection",
             _any_of("policies", "open_claims"),
+            uses=("06b",),
         ),
         Entry("08", "08_capital", "Capital", needs=("07",), uses=("02", "06")),
         Entry(
@@ -92,7 +102,7 @@ CATALOGUE = {
             "09_validation",
             "Validation",
             needs=("01",),
-            uses=("02", "03", "04", "05", "06", "07", "08"),
+            uses=("02", "03", "04", "05", "06", "06b", "07", "08"),
         ),
     )
 }

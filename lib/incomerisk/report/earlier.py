@@ -5,6 +5,7 @@ import json
 import pandas as pd
 
 from incomerisk._names import PUBLISHED, RECOMMENDED, SINGULAR, Kind
+from incomerisk.basis import basis_from
 from incomerisk.hedging import Hedge
 from incomerisk.mppi import Conditions, Curve, Loadings, Tariff, UnemploymentBasis, own_basis
 from incomerisk.regression import Model
@@ -14,6 +15,7 @@ __all__ = [
     "betas",
     "cells",
     "first_reserve_year",
+    "fitted_tables",
     "hedges",
     "incidence_cells",
     "models",
@@ -92,11 +94,34 @@ def shocks(page: Page, process_model: str) -> dict[str, pd.DataFrame]:
     return {risk: table[table["process_model"] == process_model] for risk, table in tables.items()}
 
 
+def _labelled(page: Page, number: str, name: str) -> pd.DataFrame:
+    """An occupation stays text, even if it is written as a number or as NA."""
+    return pd.read_csv(
+        page.path(number, f"{name}.csv"),
+        dtype={"occupation": str},
+        keep_default_na=False,
+        float_precision="round_trip",
+    )
+
+
+def fitted_tables(page: Page) -> dict[str, pd.DataFrame]:
+    """Chapter 06b's ``terminations`` and ``inception_rates``, where it has them."""
+    return {
+        name: _labelled(page, "06b", name)
+        for name in ("terminations", "inception_rates")
+        if page.has("06b", name)
+    }
+
+
 def tariff(page: Page) -> Tariff:
     """The tariff on which chapter 07 priced and reserved."""
     terms = json.loads(page.path("07", "tariff.json").read_bytes())
+    if terms["yearly"]:
+        basis = own_basis(page.read("07", "basis"))
+    else:
+        basis = basis_from({name: _labelled(page, "07", name) for name in terms["tables"]})
     return Tariff(
-        own_basis(page.read("07", "basis")),
+        basis,
         Curve(tuple(terms["maturities"]), tuple(terms["rates"])),
         UnemploymentBasis.from_table(page.read("07", "unemployment_basis")),
         Conditions(**terms["conditions"]),

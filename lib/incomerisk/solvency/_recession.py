@@ -93,10 +93,12 @@ class Recession:
                     [1 - (1 - rates[0]) ** factor if factor != 1 else rates[0] for factor in factors[column]]
                 )
 
-            basis = replace(
-                tariff.basis,
-                incidence=stressed(tariff.basis.incidence, "inceptions"),
-                recovery=stressed(tariff.basis.recovery, "recoveries"),
+            basis = tariff.basis.each(
+                lambda own: replace(
+                    own,
+                    incidence=stressed(own.incidence, "inceptions"),
+                    recovery=stressed(own.recovery, "recoveries"),
+                )
             )
             probability = tariff.unemployment.probability * (
                 1 + np.divide.outer(factors["rise"].to_numpy(), self.national_rates)

@@ -12,8 +12,8 @@ import pandas as pd
 from incomerisk._ages import AGES, band_places
 from incomerisk._names import COVERS
 from incomerisk._types import Floats
+from incomerisk.basis import RECOVERY_YEARS
 from incomerisk.mppi import (
-    RECOVERY_YEARS,
     Basis,
     BestEstimate,
     Portfolio,
@@ -84,9 +84,18 @@ class DisabilityShocks:
         return float(incidence.mean()), float((self.recovery[:, ages] != standard.recovery[:, ages]).mean())
 
     def applied_to(self, basis: Basis) -> Basis:
-        """Article 156, on the yearly rates."""
-        incidence = np.minimum(basis.incidence * (1 + self.incidence[:, None, :]), 1)
-        return replace(basis, incidence=incidence, recovery=stressed_recovery(basis.recovery, self.recovery))
+        """Article 156, on the yearly rates. A table keeps the way in which recovery is spread over each
+        year.
+        """
+        high = basis.recovery[0, ..., :RECOVERY_YEARS] >= RECOVERY_THRESHOLD
+
+        def stressed(own: Basis) -> Basis:
+            shocks = np.full(own.recovery.shape[1:], _LAW["recovery"])
+            same_side = (own.recovery[0, ..., :RECOVERY_YEARS] >= RECOVERY_THRESHOLD) == high
+            shocks[..., :RECOVERY_YEARS][same_side] = self.recovery[same_side]
+            return replace(own, recovery=stressed_recovery(own.recovery, shocks))
+
+        return basis.each(stressed).scaled(incidence=1 + self.incidence[:, None, :])
 
 
 @dataclass(frozen=True)
@@ -179,19 +188,23 @@ class Underwriting:
         return float(np.maximum(policies, 0).sum() + np.maximum(claims, 0).sum())
 
     def _mortality_loss(self, factor: float) -> float:
-        basis = replace(self.tariff.basis, mortality=np.minimum(factor * self.tariff.basis.mortality, 1))
+        basis = self.tariff.basis.scaled(mortality=factor)
         return self._adverse(best_estimate(self.portfolio, replace(self.tariff, basis=basis)))
 
     @cached_property
     def lapse_losses(self) -> dict[str, float]:
-        rate = self.portfolio.lapse_rate
-        rates = {
-            "up": min(rate * (1 + _LAW["lapse"]), 1),
-            "down": rate - min(rate * _LAW["lapse"], _LAW["lapse_fall_limit"]),
+        rates = np.array([*self.portfolio.early_lapses, self.portfolio.lapse_rate])
+        moved = {
+            "up": np.minimum(rates * (1 + _LAW["lapse"]), 1),
+            "down": rates - np.minimum(rates * _LAW["lapse"], _LAW["lapse_fall_limit"]),
         }
         losses = {
-            way: self._adverse(best_estimate(replace(self.portfolio, lapse_rate=own), self.tariff))
-            for way, own in rates.items()
+            way: self._adverse(
+                best_estimate(
+                    replace(self.portfolio, lapse_rate=own[-1], early_lapses=tuple(own[:-1])), self.tariff
+                )
+            )
+            for way, own in moved.items()
         }
         return losses | {"mass": self.mass_lapse(DISABILITY)}
 
@@ -220,10 +233,12 @@ class Underwriting:
     @cached_property
     def pandemic_exposure(self) -> float:
         """The value of every life's benefit if it were disabled now, for good."""
-        basis = replace(self.tariff.basis, recovery=0 * self.tariff.basis.recovery)
+        basis = self.tariff.basis.each(lambda own: replace(own, recovery=0 * own.recovery))
         return (
             float(
-                cost_of_a_claim_now(self.portfolio.lives, replace(self.tariff, basis=basis), DISABILITY).sum()
+                cost_of_a_claim_now(
+                    self.portfolio.active, replace(self.tariff, basis=basis), DISABILITY
+                ).sum()
             )
             * self._gives_cover
         )
@@ -232,7 +247,7 @@ class Underwriting:
     def capital_at_risk(self) -> float:
         """What a claim now would cost beyond the best estimate, over the policies where that is positive."""
         strain = (
-            cost_of_a_claim_now(self.portfolio.lives, self.tariff, DISABILITY) - self.base.lives[DISABILITY]
+            cost_of_a_claim_now(self.portfolio.active, self.tariff, DISABILITY) - self.base.lives[DISABILITY]
         )
         return float(np.maximum(self._by_policy(strain), 0).sum()) * self._gives_cover
 

@@ -10,7 +10,7 @@ from incomerisk._names import CASH, SINGULAR, Kind
 from incomerisk._wording import suggestion
 from incomerisk.experience import Economy, match_groups, observed_period, yearly_indicators, yearly_returns
 from incomerisk.hedging import Book, Markets
-from incomerisk.mppi import Basis, Curve, Tariff, ValuedRows, kazo, own_basis, screen_rows, verbond
+from incomerisk.mppi import Curve, Tariff, ValuedRows, screen_rows
 from incomerisk.regression import Choice
 from incomerisk.study._study import Study
 
@@ -18,7 +18,6 @@ __all__ = [
     "age_filter",
     "asset_returns",
     "assets",
-    "bases",
     "built_kinds",
     "census_table",
     "choices",
@@ -151,12 +150,6 @@ def valuation_date(study: Study) -> date:
     latest = max(study.tables[table][column].max() for table, column in columns if table in study.tables)
     month_end: pd.Timestamp = pd.Timestamp(latest) + pd.offsets.MonthEnd(0)
     return month_end.date()
-
-
-def bases(study: Study) -> dict[str, Basis]:
-    """The disability bases that ``mppi.basis`` can name."""
-    built_in = {"kazo": kazo(), "verbond": verbond(**study.settings.mppi.verbond.model_dump())}
-    return built_in | ({"own": own_basis(study.tables["basis"])} if "basis" in study.tables else {})
 
 
 def discount_curve(study: Study, *, interest: float | None = None) -> Curve:

@@ -8,11 +8,13 @@ import pandas as pd
 from incomerisk._errors import InputError
 from incomerisk._names import SINGULAR, TOTAL, YEAR_EFFECTS, Kind
 from incomerisk._wording import suggestion
+from incomerisk.basis import FEWEST_EVENTS
 from incomerisk.experience import Economy, build_cells
-from incomerisk.mppi import own_basis
+from incomerisk.mppi import Tariff, UnemploymentBasis, unemployment_rates
 from incomerisk.regression import check_terms, economic_terms
 from incomerisk.study._study import Study
-from incomerisk.study.inputs import age_filter, assets, economy
+from incomerisk.study.bases import all_bases, lacks_recoveries, reference_basis
+from incomerisk.study.inputs import age_filter, assets, census_table, economy, valuation_date, valued_rows
 
 
 def _cells(study: Study, kind: Kind) -> pd.DataFrame:
@@ -75,8 +77,35 @@ def _bases(study: Study) -> None:
         raise InputError("mppi: the basis own needs the table basis. Add it, or choose kazo or verbond.")
     if mppi.correct_with_spells and "spells" not in study.tables:
         raise InputError("mppi.correct_with_spells needs the table spells. Add it, or remove the setting.")
-    if "basis" in study.tables:
-        own_basis(study.tables["basis"])
+    named = (mppi.basis, mppi.previous.basis)
+    if "tables" in named and "terminations" not in study.tables:
+        raise InputError(
+            "mppi: the basis tables needs the table terminations. Add it, or name its file in"
+            " tables.terminations.file."
+        )
+    if "fitted" in named and ("spells" not in study.tables or lacks_recoveries(study)):
+        raise InputError(
+            f"mppi: the basis fitted needs the table spells, with {FEWEST_EVENTS} recoveries in the period"
+            " observed."
+        )
+    if mppi.correct_with_spells and mppi.basis in ("tables", "fitted"):
+        raise InputError("mppi.correct_with_spells corrects a yearly basis: kazo, verbond or own. Remove it.")
+    if "policies" in study.tables and "inception_rates" not in study.tables:
+        if mppi.basis == "tables":
+            raise InputError("mppi: on the basis tables, policies need the table inception_rates. Add it.")
+        if mppi.basis == "fitted" and "inceptions" not in study.tables and not census_table(study):
+            raise InputError(
+                "mppi: on the basis fitted, policies need the table census, inceptions or inception_rates."
+            )
+    reference_basis(study)
+    if mppi.basis == "tables" and {"policies", "open_claims"} & {*study.tables}:
+        jobless = mppi.unemployment
+        rates = UnemploymentBasis.from_table(unemployment_rates(jobless.bands))
+        valued_rows(
+            study,
+            valuation_date(study),
+            Tariff(all_bases(study)["tables"], unemployment=rates, conditions=mppi.conditions),
+        )
 
 
 def _steps(study: Study) -> Iterator[Callable[[], object]]:

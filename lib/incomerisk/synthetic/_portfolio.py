@@ -1,4 +1,4 @@
-"""A made-up mortgage protection portfolio, its open claims and its past experience."""
+"""Made-up policies in force, without a history, for trials of the valuation."""
 
 from datetime import date
 
@@ -6,16 +6,10 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import _calendar as calendar
-from incomerisk._ages import band_places
 from incomerisk._random import stream
-from incomerisk._types import Floats, Ints
-from incomerisk.mppi import UNEMPLOYMENT_BANDS, Tariff, portfolio_at, verbond
-from incomerisk.synthetic._spells import true_recovery_hazard
 
 VALUATION_DATE = date(2021, 12, 31)
-TRUE_FACTORS = dict(zip(UNEMPLOYMENT_BANDS, (0.15, 0.22, 0.33, 0.48, 0.60), strict=True))
 _TODAY = calendar.day_number(VALUATION_DATE)
-_LONGEST_CLAIM = 264
 
 
 def generate_policies(seed: int, count: int = 8000) -> pd.DataFrame:
@@ -43,117 +37,3 @@ def generate_policies(seed: int, count: int = 8000) -> pd.DataFrame:
             "unemployment_months": random.choice([3, 12], size, p=[0.15, 0.85]) * jobless,
         }
     )
-
-
-def _months_disabled(random: np.random.Generator, age: Ints) -> Ints:
-    """Whole months until recovery or death, with the hazards of the synthetic spells."""
-    accident = (random.random(len(age)) < 0.25).astype(np.int64)
-    hazard = (
-        true_recovery_hazard(age[:, None], np.arange(_LONGEST_CLAIM) // 12 + 1, accident[:, None]) + 0.005
-    )
-    return np.asarray((np.cumsum(hazard / 12, axis=1) < random.exponential(size=(len(age), 1))).sum(axis=1))
-
-
-def _months_unemployed(random: np.random.Generator, age: Ints) -> Ints:
-    return np.asarray(random.geometric(1 - Tariff().unemployment.staying[age]) - 1)
-
-
-def _chance_of_dismissal(age: Ints) -> Floats:
-    rates = np.array([TRUE_FACTORS[name] * band.national_rate for name, band in UNEMPLOYMENT_BANDS.items()])
-    return rates[band_places(age, list(UNEMPLOYMENT_BANDS))]
-
-
-def generate_open_claims(seed: int, policies: pd.DataFrame) -> pd.DataFrame:
-    """Claims that started during the policies' lives, and are neither over nor exhausted at the
-    valuation date.
-    """
-    random, parts = stream(seed, "open claims"), []
-    start, birth = (calendar.day_numbers(policies[name]) for name in ("start_date", "birth_date"))
-    onset = random.integers(start, _TODAY + 1)
-    age, elapsed = calendar.age_on(birth, onset), calendar.whole_months(onset, _TODAY + 1)
-    free = np.ones(len(age), bool)
-    for cover, chance, lasts, deferment, years in (
-        (
-            "disability",
-            verbond().incidence[0, 0, age],
-            _months_disabled,
-            policies["deferment_months"],
-            policies["benefit_years"],
-        ),
-        (
-            "unemployment",
-            _chance_of_dismissal(age),
-            _months_unemployed,
-            0,
-            policies["unemployment_months"] / 12,
-        ),
-    ):
-        is_open = (
-            free
-            & (random.random(len(age)) < chance * (_TODAY - start) / 365.25)
-            & np.asarray(elapsed < deferment + 12 * years)
-        )
-        is_open[is_open] = lasts(random, age[is_open]) >= elapsed[is_open]
-        free &= ~is_open
-        claims = policies[["sex", "birth_date"]].assign(
-            onset_date=onset.astype("M8[D]"),
-            monthly_benefit=policies[f"{cover}_benefit"],
-            deferment_months=deferment,
-            benefit_years=years,
-            policy_end_date=policies["end_date"],
-            cover=cover,
-        )
-        parts.append(claims[is_open])
-    table: pd.DataFrame = pd.concat(parts).sort_values("onset_date", kind="stable", ignore_index=True)
-    table.insert(0, "claim_id", [f"C{number + 1:04d}" for number in range(len(table))])
-    return table
-
-
-def generate_realised(seed: int, policies: pd.DataFrame, overall_rate: pd.Series) -> pd.DataFrame:
-    """Eight years of claims on a portfolio like today's, each followed to its end."""
-    random, lives, rows = (
-        stream(seed, "realised"),
-        portfolio_at(VALUATION_DATE, Tariff(), policies=policies).lives,
-        [],
-    )
-    age, cycle = lives.age_months // 12, overall_rate.iloc[-8:] / overall_rate.iloc[-8:].mean()
-    places = band_places(age, list(UNEMPLOYMENT_BANDS))
-    for year, strength in cycle.items():
-        for cover, chance, lasts, benefit, first, months in (
-            (
-                "disability",
-                verbond().incidence[0, 0, age],
-                _months_disabled,
-                lives.disability_benefit,
-                lives.deferment,
-                lives.benefit_months,
-            ),
-            (
-                "unemployment",
-                strength * _chance_of_dismissal(age),
-                _months_unemployed,
-                lives.unemployment_benefit,
-                0 * age,
-                lives.unemployment_months,
-            ),
-        ):
-            insured = (benefit > 0) & (lives.term > 0)
-            claimed, cost = insured & (random.random(len(age)) < chance), np.zeros(len(age))
-            paid = np.clip(
-                np.minimum(lasts(random, age[claimed]), lives.term[claimed]) - first[claimed],
-                0,
-                months[claimed],
-            )
-            cost[claimed] = np.minimum(benefit[claimed] * paid, 300_000)
-            for place, (name, band) in enumerate(UNEMPLOYMENT_BANDS.items()):
-                own = insured & (places == place)
-                national = round(strength * band.national_rate, 4) if cover == "unemployment" else np.nan
-                rows.append((year, name, cover, own.sum(), claimed[own].sum(), cost[own].sum(), national))
-    return pd.DataFrame(
-        rows, columns=["year", "age_group", "cover", "exposure", "claims", "cost", "national_rate"]
-    )
-
-
-def generate_yield_curve() -> pd.DataFrame:
-    maturity = np.arange(1, 51)
-    return pd.DataFrame({"maturity": maturity, "rate": (0.03 - 0.02 * np.exp(-maturity / 10)).round(5)})

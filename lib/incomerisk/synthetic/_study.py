@@ -3,25 +3,26 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from incomerisk.experience import Economy, yearly_indicators
+from incomerisk.mppi import Curve
+from incomerisk.synthetic._books import books, truth
 from incomerisk.synthetic._claims import generate_cells, generate_unemployment
 from incomerisk.synthetic._economy import generate_world
-from incomerisk.synthetic._portfolio import (
-    generate_open_claims,
-    generate_policies,
-    generate_realised,
-    generate_yield_curve,
-)
-from incomerisk.synthetic._spells import generate_spells
+from incomerisk.synthetic._insurer import FOUNDED, OBSERVATION, cycle, live, write_policies
+from incomerisk.synthetic._laws import MODELS
 
 SEED = 1
+_PACKED = ("spells", "census", "unemployment_claims")
 SETTINGS = """\
 title: A synthetic disability income portfolio
 synthetic: true
 valuation_date: 2021-12-31
-observation: [1998-01-01, 2021-12-31]
+observation: [1997-01-01, 2021-12-31]
+filters:
+  years: [1997, 2020]  # the last year's claims are not all reported yet
 tracking:
   years: [1999, 2016]
 simulation:
@@ -29,8 +30,7 @@ simulation:
 hedge:
   claim_years: 3
 mppi:
-  basis: verbond
-  correct_with_spells: true
+  basis: fitted
 """
 
 
@@ -43,7 +43,8 @@ def generate_tables(
     size: float = 1.0,
     recession: int | None = 2008,
 ) -> dict[str, pd.DataFrame]:
-    """The tables of chapters 01 to 05, with the truth that data_synthetic/README.md sets out.
+    """Tables for chapters 01 to 05 alone: cells drawn straight from ``TRUE_INCEPTIONS`` and
+    ``TRUE_RECOVERIES``.
 
     ``signal`` is how much the markets know of the economy, from 0 to 1; ``size`` scales the exposure.
     """
@@ -60,25 +61,40 @@ def generate_tables(
     }
 
 
+def generate_insurer(seed: int = SEED, *, policies_a_year: int = 1100) -> dict[str, pd.DataFrame]:
+    """Every table of the default study, all from one insurer's history, as data_synthetic/README.md sets
+    out.
+    """
+    world = generate_world(seed)
+    yearly = yearly_indicators(world.indicators)
+    overall, maturity = yearly["unemployment"], np.arange(1, 51)
+    unemployment = generate_unemployment(seed, overall.loc[FOUNDED - 1 :])
+    cycles = {kind: cycle(seed, kind, Economy(yearly, unemployment)) for kind in MODELS}
+    history = live(seed, write_policies(seed, policies_a_year), cycles, overall)
+    tables = books(history, cycles, overall)
+    curve = pd.DataFrame({"maturity": maturity, "rate": (0.03 - 0.02 * np.exp(-maturity / 10)).round(5)})
+    return tables | {
+        "unemployment": unemployment[unemployment["year"] >= OBSERVATION[0].year - 1],
+        "indicators": world.indicators,
+        "returns": world.returns,
+        "yield_curve": curve,
+        "generator_truth": truth(history, tables["open_claims"], Curve.from_table(curve)),
+    }
+
+
 def write_study(folder: Path, seed: int = SEED) -> None:
     """Write the default study, or another draw of it."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.yml").write_text(SETTINGS, encoding="utf-8", newline="\n")
-    files = {f"{name}.csv": table for name, table in generate_tables(seed).items()}
-    policies, overall_rate = (
-        generate_policies(seed),
-        yearly_indicators(files["indicators.csv"])["unemployment"],
-    )
-    files |= {
-        "spells.csv.gz": generate_spells(seed),
-        "policies.csv": policies,
-        "open_claims.csv": generate_open_claims(seed, policies),
-        "realised.csv": generate_realised(seed, policies, overall_rate),
-        "yield_curve.csv": generate_yield_curve(),
-    }
-    for name, table in files.items():
+    for name, table in generate_insurer(seed).items():
         # Without a time stamp, the same seed gives the same bytes.
-        packing: Any = {"method": "gzip", "mtime": 0} if name.endswith(".gz") else None
+        packing: Any = {"method": "gzip", "mtime": 0} if name in _PACKED else None
+        path = folder / f"{name}.csv{'.gz' * (name in _PACKED)}"
         table.to_csv(
-            folder / name, index=False, lineterminator="\n", date_format="%Y-%m-%d", compression=packing
+            path,
+            index=False,
+            lineterminator="\n",
+            date_format="%Y-%m-%d",
+            float_format="%.12g",
+            compression=packing,
         )

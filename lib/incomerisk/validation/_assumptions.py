@@ -82,10 +82,23 @@ ASSUMPTIONS = {
     "shocks.probability": Assumption("06", ARTICLE, "Moves one table of chapter 06 only"),
     "valuation_date": Assumption("08", JUDGEMENT, "See chapter 08's run-off"),
     "mppi.retirement_age": Assumption("08", THESIS, _other(65, 67)),
-    "mppi.maximum_payout": Assumption("08", THESIS, _other(None, 300_000.0)),
+    "mppi.maximum_payout": Assumption("08", JUDGEMENT, _other(None, 300_000.0)),
     "mppi.escalation": Assumption("08", _STAND_IN, _up(0.02, 0.2)),
     "mppi.waiting_months": Assumption("08", _STAND_IN, _other(6, 0)),
     "mppi.waiver": Assumption("08", JUDGEMENT, _other(True, False)),
+    "mppi.payment": Assumption("08", THESIS, _other("arrears", "daily")),
+    "mppi.pay_beyond_term": Assumption("08", THESIS, _other(True, False)),
+    "mppi.permanent_benefit": Assumption(
+        "08", JUDGEMENT, "Scales the benefits after a passage to permanent disability"
+    ),
+    "mppi.unisex_male_share": Assumption("08", JUDGEMENT, "Moves computed premiums between the sexes"),
+    "mppi.reference": Assumption("06b", JUDGEMENT, "See chapter 06b's provision without it"),
+    "mppi.lapse_by_year": Assumption("08", JUDGEMENT, "Acts as `lapse_rate` does, in the first policy years"),
+    "mppi.loadings.commission": Assumption("08", JUDGEMENT, _up(0.05, 0.8)),
+    "mppi.loadings.initial_commission": Assumption(
+        "08", JUDGEMENT, "Raises the gross premium; see chapter 07's build-up"
+    ),
+    "mppi.loadings.expense_inflation": Assumption("08", JUDGEMENT, _up(0.02, 0.3)),
     "mppi.basis": Assumption("08", THESIS, _other("kazo", "verbond")),
     "mppi.interest": Assumption("08", THESIS, "See the line for interest rates"),
     "mppi.correct_with_spells": Assumption("08", JUDGEMENT, _other(True, False)),

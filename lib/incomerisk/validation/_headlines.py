@@ -1,6 +1,5 @@
 """The headline results of chapters 05, 06 and 08, as functions of a study."""
 
-import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,16 +8,12 @@ import numpy as np
 import pandas as pd
 
 from incomerisk import hedging, mppi, solvency
+from incomerisk._errors import InputError
 from incomerisk._names import Kind
 from incomerisk.regression import Model
 from incomerisk.study import Study, inputs
+from incomerisk.study.bases import all_bases
 
-_SETTINGS_OF_THE_BASES = ("mppi.basis", "mppi.correct_with_spells", "mppi.unemployment.factors")
-_SCALED_COLUMNS = {
-    "Incidence": ["incidence"],
-    "Recovery": [f"recovery_{year}" for year in range(1, mppi.RECOVERY_YEARS + 1)],
-    "Mortality": ["mortality"],
-}
 Results = dict[str, float]
 
 
@@ -85,15 +80,16 @@ def shock_measure(incidence_cells: pd.DataFrame | None) -> Measure:
     return measure
 
 
-def capital_measure(basis: pd.DataFrame, unemployment: pd.DataFrame) -> Measure:
-    """Next year's premium, the technical provisions and the SCR, on chapter 07's two tables of rates.
+def capital_measure(basis: mppi.Basis, unemployment: pd.DataFrame) -> Measure:
+    """Next year's premium, the technical provisions and the SCR, on chapter 07's basis and unemployment
+    rates.
 
     A policy without a stated premium is priced again after each change.
     """
 
     def measure(study: Study, change: Change) -> Results:
         settings, today = study.settings, inputs.valuation_date(study)
-        product, tariff = settings.mppi, _tariff(study, change, basis, unemployment)
+        product, tariff = settings.mppi, _changed(study, change, basis, unemployment)
         rows = inputs.valued_rows(study, today, tariff)
         portfolio = mppi.portfolio_at(
             today,
@@ -101,6 +97,7 @@ def capital_measure(basis: pd.DataFrame, unemployment: pd.DataFrame) -> Measure:
             policies=rows.policies,
             open_claims=rows.open_claims,
             lapse_rate=product.lapse_rate,
+            lapse_by_year=product.lapse_by_year,
             boundary_months=product.contract_boundary_months,
             premium_per=product.premium_per,
         )
@@ -119,38 +116,36 @@ def capital_measure(basis: pd.DataFrame, unemployment: pd.DataFrame) -> Measure:
     return measure
 
 
-def _tariff(study: Study, change: Change, basis: pd.DataFrame, unemployment: pd.DataFrame) -> mppi.Tariff:
+def _changed(study: Study, change: Change, basis: mppi.Basis, unemployment: pd.DataFrame) -> mppi.Tariff:
     product, curve = study.settings.mppi, inputs.discount_curve(study)
-    if change.assumption in _SETTINGS_OF_THE_BASES:
-        basis, unemployment = map(_as_handed_on, _rate_tables(study))
-    elif change.assumption in _SCALED_COLUMNS:
-        basis = _scaled(basis, _SCALED_COLUMNS[change.assumption], change.value)
+    if change.assumption in ("mppi.basis", "mppi.correct_with_spells"):
+        basis = _basis_of(study)
+    elif change.assumption == "mppi.unemployment.factors":
+        jobless, realised = product.unemployment, study.tables.get("realised")
+        unemployment = mppi.unemployment_rates(
+            jobless.bands, realised, factors=jobless.factors, factor=jobless.factor
+        )
+    elif change.assumption in ("Incidence", "Recovery", "Mortality"):
+        basis = basis.scaled(**{change.assumption.lower(): change.value})
     elif change.assumption == "Unemployment claims":
-        unemployment = _scaled(unemployment, ["probability"], change.value)
+        unemployment = unemployment.assign(
+            probability=(unemployment["probability"] * change.value).clip(upper=1)
+        )
     elif change.assumption == "Interest rates":
         curve = replace(curve, rates=tuple(rate + change.value for rate in curve.rates))
-    jobless = mppi.UnemploymentBasis.from_table(unemployment)
-    return mppi.Tariff(mppi.own_basis(basis), curve, jobless, product.conditions, product.loadings)
-
-
-def _rate_tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
-    product, jobless = study.settings.mppi, study.settings.mppi.unemployment
-    basis = inputs.bases(study)[product.basis]
-    if product.correct_with_spells:
-        retention = mppi.realised_retention(
-            study.tables["spells"], inputs.observation(study), product.age_groups, basis
-        )
-        basis = mppi.corrected_basis(basis, retention)
-    realised = study.tables.get("realised")
-    return basis.table(), mppi.unemployment_rates(
-        jobless.bands, realised, factors=jobless.factors, factor=jobless.factor
+    return mppi.Tariff(
+        basis, curve, mppi.UnemploymentBasis.from_table(unemployment), product.conditions, product.loadings
     )
 
 
-def _scaled(table: pd.DataFrame, columns: list[str], factor: float) -> pd.DataFrame:
-    return _as_handed_on(table.assign(**{name: (table[name] * factor).clip(upper=1) for name in columns}))
-
-
-def _as_handed_on(table: pd.DataFrame) -> pd.DataFrame:
-    """Chapter 08 reads its rates from CSV, which can move a last digit. This gives what such a run would."""
-    return pd.read_csv(io.StringIO(table.to_csv(index=False)), dtype={"age_group": str})
+def _basis_of(study: Study) -> mppi.Basis:
+    product = study.settings.mppi
+    basis = all_bases(study).get(product.basis)
+    if basis is None:
+        raise InputError("Only a yearly basis can be corrected with the spells.")
+    if not product.correct_with_spells:
+        return basis
+    retention = mppi.realised_retention(
+        study.tables["spells"], inputs.observation(study), product.age_groups, basis
+    )
+    return mppi.corrected_basis(basis, retention)

@@ -3,8 +3,9 @@
 import pandas as pd
 from numpy.polynomial.polynomial import polyval
 
+from incomerisk.basis import VERBOND_CLASSES
 from incomerisk.experience import Economy
-from incomerisk.mppi import UNEMPLOYMENT_BANDS, VERBOND_CLASSES
+from incomerisk.mppi import UNEMPLOYMENT_BANDS
 from incomerisk.regression import Model
 from incomerisk.solvency import blend, credibility
 from incomerisk.validation._assumptions import ARTICLE, PAPER, THESIS

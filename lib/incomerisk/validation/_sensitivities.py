@@ -58,12 +58,13 @@ def _sample(study: Study, most_records: int) -> tuple[Study, float]:
 
 def _changes(study: Study) -> Iterator[tuple[str, Change]]:
     """Each with the chapter whose results it moves."""
+    correctable = "spells" in study.tables and study.settings.mppi.basis not in ("tables", "fitted")
     for line in setting_lines(study.settings):
         assumption = ASSUMPTIONS.get(line.key)
         if not assumption or isinstance(assumption.change, str):
             continue
         for value in assumption.change(tuple(line.value) if isinstance(line.value, list) else line.value):
-            if line.key != "mppi.correct_with_spells" or not value or "spells" in study.tables:
+            if line.key != "mppi.correct_with_spells" or not value or correctable:
                 words = as_yaml(list(value) if isinstance(value, tuple) else value)
                 yield (
                     "05" if assumption.chapter == "02" else assumption.chapter,

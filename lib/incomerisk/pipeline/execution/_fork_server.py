@@ -27,6 +27,7 @@ _PRELOAD = (
             "hedge",
             "reserves",
             "shocks",
+            "graduation",
             "pricing",
             "capital",
             "validation",

@@ -91,7 +91,7 @@ def plan_run(study: Study, only: Sequence[str] | None = None, own_folder: Path |
 
 
 def _chapter_number(text: str, entries: Mapping[str, Entry]) -> str:
-    number = text.strip().zfill(2)
+    number = text.strip().lower().zfill(2 + text.strip()[-1:].isalpha())
     if number not in entries:
         raise InputError(f"--only: there is no chapter {text!r}. The chapters are {', '.join(entries)}.")
     return number

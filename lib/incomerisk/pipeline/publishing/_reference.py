@@ -11,11 +11,12 @@ _PACKAGES = {
     "experience": ("experience",),
     "regression": ("regression",),
     "hedging": ("hedging",),
+    "basis": ("basis",),
     "mppi": ("mppi",),
     "solvency": ("solvency",),
     "validation": ("validation",),
-    "study": ("study", "study.inputs", "synthetic"),
-    "report": ("report", "report.earlier"),
+    "study": ("study", "study.inputs", "study.bases", "synthetic"),
+    "report": ("report", "report.earlier", "report.truth"),
 }
 REFERENCE_PAGES = {f"api_{name}": modules for name, modules in _PACKAGES.items()}
 _WIDEST_SIGNATURE = 88

@@ -1,14 +1,13 @@
 """Chapter 07: the bases, premiums and provisions of mortgage payment protection."""
 
 from incomerisk.report.pricing._bases import (
-    assumptions,
     disability_bases,
     durations,
-    hand_on,
     own_retention,
-    rows_not_valued,
+    rates_used,
     unemployment_basis,
 )
+from incomerisk.report.pricing._experience import claims_by_ending, insured_amounts, unemployment_by_year
 from incomerisk.report.pricing._premiums import (
     one_policy,
     premiums,
@@ -22,6 +21,8 @@ from incomerisk.report.pricing._provisions import (
     future_cover_provision,
     risk_capital,
 )
+from incomerisk.report.pricing._scenarios import disability_grid, unemployment_grid
+from incomerisk.report.pricing._settings import assumptions, hand_on, rows_not_valued
 from incomerisk.report.pricing._verdict import answer, checks
 
 __all__ = [
@@ -30,17 +31,23 @@ __all__ = [
     "back_test",
     "checks",
     "claim_provisions",
+    "claims_by_ending",
     "disability_bases",
+    "disability_grid",
     "durations",
     "future_cover_provision",
     "hand_on",
+    "insured_amounts",
     "one_policy",
     "own_retention",
     "premiums",
+    "rates_used",
     "retirement_and_prudence",
     "revenue_effect",
     "revision_grid",
     "risk_capital",
     "rows_not_valued",
     "unemployment_basis",
+    "unemployment_by_year",
+    "unemployment_grid",
 ]

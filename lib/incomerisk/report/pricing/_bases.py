@@ -1,127 +1,18 @@
-"""The settings and the bases."""
+"""The bases."""
 
-import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from incomerisk._ages import age_bounds
-from incomerisk._register import as_yaml, setting_lines
-from incomerisk.mppi import Basis, Tariff, ValuedRows
+from incomerisk.basis import BASIS_TABLES
+from incomerisk.mppi import Basis, Tariff
 from incomerisk.report import _figures as look
 from incomerisk.report._figures import Axes
 from incomerisk.report._page import Page
-from incomerisk.report._tables import AGE_COLUMN, BAND, TEXT, WHOLE, WORDS
-from incomerisk.report._text import day, interest_words, listed, literal, number
-from incomerisk.study import inputs
-
-_PRINTED_IN_THESIS = (
-    "interest",
-    "maximum_payout",
-    "retirement_age",
-    "unemployment.factor",
-    "previous.interest",
-    "previous.retirement_age",
-    "previous.unemployment_factor",
-)
-_NOT_FIGURES = ("age_groups", "premium_per", "unemployment.bands")
-
-
-def hand_on(page: Page, tariff: Tariff, unemployment: pd.DataFrame) -> None:
-    """Store the tariff, with the table of its unemployment rates, for chapter 08."""
-    page.store("basis", tariff.basis.table())
-    page.store("unemployment_basis", unemployment)
-    terms = asdict(tariff.curve) | {
-        "conditions": tariff.conditions.model_dump(),
-        "loadings": tariff.loadings.model_dump(),
-    }
-    page.path(page.number, "tariff.json").write_text(
-        json.dumps(terms, indent=1) + "\n", encoding="utf-8", newline="\n"
-    )
-
-
-def _departures(page: Page, valuation_date: date, tariff: Tariff) -> None:
-    """The table shows the study's settings, so what the notebook has changed must be said."""
-    mppi = page.settings.mppi
-    changed = {
-        "the valuation date": valuation_date != inputs.valuation_date(page.study),
-        "the basis": tariff.basis.name != mppi.basis + ", corrected" * mppi.correct_with_spells,
-        "the interest": tariff.curve != inputs.discount_curve(page.study),
-        "the conditions": tariff.conditions.model_dump() != mppi.conditions.model_dump(),
-        "the loadings": tariff.loadings.model_dump() != mppi.loadings.model_dump(),
-    }
-    if any(changed.values()):
-        page.notice(
-            "Changed in the notebook.",
-            "This chapter departs from the study's settings in"
-            f" {listed(part for part in changed if changed[part])}.",
-            f"It values on the basis {literal(tariff.basis.name)} and"
-            f" {interest_words(tariff.curve, page.tables)}.",
-        )
-
-
-def assumptions(page: Page, valuation_date: date, tariff: Tariff) -> None:
-    """The valuation date and the settings, each with its source."""
-    mppi = page.settings.mppi
-    page.say(
-        f"The valuation date is {day(valuation_date)}.",
-        (
-            ""
-            if page.settings.valuation_date or valuation_date != inputs.valuation_date(page.study)
-            else (
-                "The study sets none, so this is the end of the last month in which a policy or claim starts."
-            )
-        ),
-        "The study's yield curve replaces `interest`."
-        if "yield_curve" in page.tables and tariff.curve == inputs.discount_curve(page.study)
-        else "",
-    )
-    _departures(page, valuation_date, tariff)
-    uses_verbond = "verbond" in (mppi.basis, mppi.previous.basis)
-    lines = [
-        line
-        for line in setting_lines(mppi)
-        if line.key not in _NOT_FIGURES and (uses_verbond or not line.key.startswith("verbond."))
-    ]
-    rows = [
-        (
-            line.key,
-            as_yaml(line.value),
-            "study" if line.stated else "thesis" if line.key in _PRINTED_IN_THESIS else "assumption",
-            line.meaning,
-        )
-        for line in lines
-    ]
-    table = pd.DataFrame(rows, columns=["setting", "value", "source", "meaning"])
-    page.table(
-        "assumptions",
-        table,
-        "The settings under `mppi`. Those marked **assumption** stand in for a figure or a choice that"
-        " the thesis keeps confidential or leaves open, and should be replaced by the insurer's own.",
-        {
-            "setting": ("Setting", TEXT),
-            "value": ("Value", TEXT),
-            "source": ("Source", WORDS),
-            "meaning": ("Meaning", WORDS),
-        },
-        show=table.replace({"source": {"assumption": "**assumption**"}}),
-    )
-
-
-def rows_not_valued(page: Page, rows: ValuedRows) -> None:
-    """The rows that the tariff cannot value."""
-    page.store("excluded_rows", rows.excluded)
-    if len(rows.excluded):
-        page.table(
-            "exclusions",
-            rows.excluded.groupby(["table", "reason"]).size().rename("rows").reset_index(),
-            "Rows that passed chapter 01's checks but cannot be valued. Each is listed in"
-            " `results/07/excluded_rows.csv`.",
-            {"table": ("Table", TEXT), "reason": ("Reason", TEXT), "rows": ("Rows", WHOLE)},
-        )
+from incomerisk.report._tables import AGE_COLUMN, BAND, TEXT, WHOLE
+from incomerisk.report._text import listed, literal, number
 
 
 def disability_bases(page: Page, tariff: Tariff, others: Iterable[Basis], age: int) -> None:
@@ -139,7 +30,8 @@ def disability_bases(page: Page, tariff: Tariff, others: Iterable[Basis], age: i
                 color=colour,
                 linestyle=":" if "corrected" in name else "-",
             )
-            axes[1].plot(np.r_[1, other.retention("male", age)], color=colour, label=name)
+            months = np.arange(np.ceil(other.curve.start), 241, dtype=float)
+            axes[1].plot(months / 12, other.lasting("male", age, months), color=colour, label=name)
         axes[0].set(xlabel="Age", ylabel="Yearly incidence", ylim=(0, None))
         axes[1].set(xlabel=f"Years since onset at age {age}", ylabel="Still disabled", ylim=(0, 1))
         for panel in axes:
@@ -149,9 +41,53 @@ def disability_bases(page: Page, tariff: Tariff, others: Iterable[Basis], age: i
 
     page.figure(
         draw,
-        f"The bases, for men. This run values on {basis.name}. After five years only death ends a claim.",
+        f"The bases, for men. This run values on {basis.name}. On a yearly basis, only death ends a claim"
+        " after five years."
+        + " Bases that count claims from different durations differ in both panels for that reason alone."
+        * any(not other.is_yearly for other in compared.values()),
         panels=2,
     )
+
+
+def rates_used(page: Page, basis: Basis, by_class: pd.DataFrame) -> None:
+    """Which of the basis's rates each kind of row takes, and which of the study's tables play no part."""
+    used = {"tables": BASIS_TABLES, "fitted": ("inception_rates", "mortality")}.get(basis.name, ())
+    idle = [
+        f"`{name}`" for name in BASIS_TABLES if name in page.tables and name not in {*used, "inception_rates"}
+    ]
+    page.say(
+        f"The basis {literal(basis.name)} does not use the table{'s' * (len(idle) > 1)} {listed(idle)}."
+        if idle
+        else "",
+        "The study has no table `mortality`, so active lives die at the thesis's rates."
+        if used and "mortality" not in page.tables
+        else "",
+        *(
+            f"{literal(source.file)}: {literal(note)}"
+            for source in page.study.sources
+            if source.table in used
+            for note in source.notes
+        ),
+        "A claim can pass to permanent disability, and temporary disability ends with its table. Where the"
+        " passages of an interval exceed all its exits, they are cut to those."
+        if basis.curve.permanent is not None
+        else "",
+    )
+    if len(by_class) and (basis.others or (by_class["occupation"] != "").any()):
+        page.table(
+            "rows_by_class",
+            by_class,
+            "The rates that each kind of row takes: those of the longest deferment that is not longer than"
+            " its own.",
+            {
+                "occupation": ("Occupation", TEXT),
+                "deferment_months": ("Deferment, months", ".3g"),
+                "lives": ("Lives", WHOLE),
+                "claims": ("Claims", WHOLE),
+                "rates_of": ("Rates of occupation", TEXT),
+                "rates_from": ("and deferment", ".3g"),
+            },
+        )
 
 
 def durations(
@@ -159,7 +95,7 @@ def durations(
 ) -> None:
     """A basis's tables of retention and of expected payments, for men of ``age`` and of each tenth age."""
     shown = (retention["sex"] == "male") & ((retention["age"] % 10 == 0) | (retention["age"] == age))
-    past = " A dash lies past the mortality table. The file has both sexes and every age."
+    past = " A dash lies past the end of the rates. The file has both sexes and every age."
     onset, years = (
         {"age": ("Age at onset", WHOLE)},
         [n for n in (1, 2, 3, 4, 5, 10, 15, 20) if f"year_{n}" in retention],
@@ -242,7 +178,8 @@ def own_retention(page: Page, table: pd.DataFrame | None, uncorrected: Basis, *,
         "The corrections are applied. That is right only if the spells are claims of the kind that the"
         " basis's incidence counts."
         if applied
-        else "The corrections are shown and not applied. `mppi.correct_with_spells` applies them."
+        else "The corrections are shown and not applied. On a yearly basis, `mppi.correct_with_spells`"
+        " applies them."
     )
 
 

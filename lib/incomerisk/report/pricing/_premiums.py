@@ -16,9 +16,12 @@ _UNPRICED = " A dash marks a policy whose ages lie outside a basis."
 
 
 def one_policy(
-    page: Page, life: Life, term_years: int, states: pd.DataFrame, quote: Quote | None, tariff: Tariff
+    page: Page, life: Life, term_years: int, states: pd.DataFrame | None, quote: Quote | None, tariff: Tariff
 ) -> None:
     """One life's states, and its premium from net to gross."""
+    if states is None:
+        page.say("The basis has no incidence for the sample policy, so it is not quoted.")
+        return
     man, he, his = ("man", "he", "His") if life.sex == "male" else ("woman", "she", "Her")
     other = f"{whole(life.unemployment_benefit)} " * (life.unemployment_benefit != life.disability_benefit)
 
@@ -43,7 +46,7 @@ def one_policy(
     )
 
     if quote is None:
-        page.say("The bases do not reach the ages of the sample policy, so it is not quoted.")
+        page.say("The bases do not reach the ages or durations of the sample policy, so it is not quoted.")
         return
     page.table(
         "build_up",
@@ -73,16 +76,18 @@ def premiums(
         )
         return
     page.store("premiums", by_policy)
-    cut, cap, in_force = limited["retirement"], tariff.conditions.maximum_payout, portfolio.in_force
+    cut, capped, in_force = limited["retirement"], limited["maximum_payout"], portfolio.in_force
     page.say(
         f"Each of the {count(len(by_policy), 'policy', 'policies')}, on"
         f" {count(len(in_force), 'life', 'lives')},"
         " is priced from its own start date; see `results/07/premiums.csv`. At the valuation date"
         f" {whole(in_force.sum())} of the lives have cover left.",
         f"For {whole(cut)}, retirement comes before the policy's end and stops the cover." if cut else "",
-        f"The benefits of {whole(limited['maximum_payout'])} could add up to more than the maximum payout of"
-        f" {whole(cap)}."
-        if cap
+        f"For {whole(capped)}, a maximum payout can end a claim before its benefit period does."
+        if capped
+        else "",
+        "Each premium is the same for men and women."
+        if tariff.conditions.unisex_male_share is not None
         else "",
     )
     if len(by_age):

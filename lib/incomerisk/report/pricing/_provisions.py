@@ -46,7 +46,7 @@ def back_test(page: Page, table: pd.DataFrame | None) -> None:
         )
 
 
-def claim_provisions(page: Page, claim_values: ClaimValues, claims: pd.DataFrame) -> None:
+def claim_provisions(page: Page, claim_values: ClaimValues, claims: pd.DataFrame, periods: pd.Series) -> None:
     """The open claims' provisions and their run-off. Those of each claim are stored."""
     if "open_claims" not in page.tables:
         page.leave_out("The provisions for claims need the table `open_claims`.")
@@ -70,11 +70,31 @@ def claim_provisions(page: Page, claim_values: ClaimValues, claims: pd.DataFrame
         "The same by year of onset.",
         {"year": ("Year of onset", ".0f")} | _AMOUNTS,
     )
+    by_period = claim_values.totals_by(provisions["cover"], periods)
+    years = (
+        claims.reindex(columns=["benefit_years"])["benefit_years"]
+        .round(2)
+        .groupby(periods, observed=True)
+        .first()
+    )
+    by_period.insert(1, "benefit_years", years[by_period["period"]].to_numpy())
     page.table(
         "provisions_by_period",
-        claim_values.totals_by(provisions["cover"], claims["benefit_years"].round(2)),
+        by_period,
         "The same by benefit period.",
-        cover | {"benefit_years": ("Years", "g")} | _AMOUNTS,
+        cover | {"period": ("Benefit period", WORDS)} | _AMOUNTS,
+    )
+    both = claim_values.totals_by(claims["onset_date"].dt.year.rename("year"), periods)
+    commonest = sorted(periods.value_counts().index[:8], key=list(periods.cat.categories).index)
+    page.table(
+        "provisions_by_onset_and_period",
+        both,
+        "The change from the maximum to the best estimate, by year of onset and benefit period"
+        + (", for the eight commonest periods." if periods.nunique() > len(commonest) else "."),
+        {"year": ("Year of onset", ".0f")} | {period: (period, "+.0%") for period in commonest},
+        show=both.astype({"period": str})
+        .pivot(index="year", columns="period", values="change")
+        .reset_index(),
     )
     flows = claim_values.cash_flows
     yearly = flows.drop(columns="month")[1:].groupby((flows["month"][1:] - 1) // 12 + 1).sum()
@@ -121,12 +141,16 @@ def future_cover_provision(
         | {name: (name.capitalize(), WHOLE) for name in ("benefits", "expenses", "premiums", "provision")},
     )
     page.say(
+        f"The valuation leaves out {count(away, 'life', 'lives')} on a disability claim, with the premiums"
+        " and cover that may follow a recovery."
+        if (away := int(portfolio.in_force.sum() - (portfolio.active.term > 0).sum()))
+        else "",
         f"The premium provision is {whole(estimate.premium_provision)}: future premiums "
         + (
             "exceed future benefits and expenses."
             if estimate.premium_provision < 0
             else "do not cover future benefits and expenses."
-        )
+        ),
     )
 
 

@@ -6,17 +6,66 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from incomerisk.basis import NEAR_MONTHS
 from incomerisk.mppi import BestEstimate, ClaimValues, Portfolio, Revenue, Tariff, ValuedRows
 from incomerisk.report._checks import Check, identity, none_of, stated
 from incomerisk.report._page import Page
 from incomerisk.report._text import count, day, interest_words, moved, percent, whole
 
 
+def _checks_of_terms(
+    rows: ValuedRows, by_class: pd.DataFrame, premiums: pd.DataFrame, tariff: Tariff
+) -> list[Check]:
+    made = []
+    if tariff.basis.is_yearly:
+        short = int(
+            by_class.loc[by_class["deferment_months"] < 12 - NEAR_MONTHS, ["lives", "claims"]]
+            .to_numpy()
+            .sum()
+        )
+        meaning = (
+            "A yearly basis spreads the first year's recoveries evenly, although most come in the first"
+            " weeks. That misvalues"
+            f" {count(short, 'row')} with a deferment under a year. Use `mppi.basis: tables` or `fitted`."
+        )
+        made.append(
+            none_of(
+                "short_deferment",
+                "Lives and claims with a deferment under a year on a yearly basis",
+                short,
+                meaning,
+            )
+        )
+    if len(premiums):
+        reasons = premiums["note"][premiums["note"] != ""] if "note" in premiums else pd.Series(dtype=str)
+        meaning = (
+            f"A net premium is zero on {count(len(reasons), 'policy', 'policies')}."
+            f" {' '.join(reasons.unique())}"
+        )
+        made.append(
+            none_of(
+                "zero_premiums",
+                "Policies with a net premium of zero for a life's disability",
+                len(reasons),
+                meaning,
+            )
+        )
+    if len(rows.policies) and by_class["claims"].any():
+        claims = rows.open_claims.reindex(columns=["policy_id", "cover"])
+        unlinked = int((claims["policy_id"].isna() & (claims["cover"] != "unemployment")).sum())
+        meaning = (
+            f"The lives of {count(unlinked, 'open claim')} may also be valued as active. Give each"
+            " claim its `policy_id`."
+        )
+        made.append(none_of("claims_linked", "Open disability claims without a policy", unlinked, meaning))
+    return made
+
+
 def checks(
     page: Page,
     *,
     rows: ValuedRows,
-    states: pd.DataFrame,
+    states: pd.DataFrame | None,
     portfolio: Portfolio,
     estimate: BestEstimate,
     future_cover: pd.DataFrame,
@@ -24,11 +73,16 @@ def checks(
     roll_forward_gap: float | None,
     back_test: pd.DataFrame | None,
     emptied_ages: Sequence[int] | None,
+    corrected_cost: float | None,
+    by_class: pd.DataFrame,
+    premiums: pd.DataFrame,
     tariff: Tariff,
 ) -> None:
     """Whether two routes to each amount agree, and whether the basis fits the experience."""
-    name, gap = "State probabilities against one, largest gap", np.abs(states.sum(axis=1) - 1).max()
-    made = [identity("states_sum", name, gap, 1, "The state probabilities do not sum to one.")]
+    made = []
+    if states is not None:
+        name, gap = "State probabilities against one, largest gap", np.abs(states.sum(axis=1) - 1).max()
+        made.append(identity("states_sum", name, gap, 1, "The state probabilities do not sum to one."))
     meaning = "The valuation date is inferred from the data. Set `valuation_date`."
     made.append(
         stated(
@@ -62,10 +116,19 @@ def checks(
         emptied = sum(18 <= age < tariff.conditions.retirement_age for age in emptied_ages)
         name = "Ages from 18 at which the correction leaves no claim after five years"
         meaning = (
-            f"At {count(emptied, 'age')} the subtracted correction takes retention to zero, which understates"
-            " long claims."
+            f"At {count(emptied, 'age')} the subtracted correction takes retention to zero, so that a claim"
+            " just short of"
+            " five years can have no provision, and one just past them a full one. Use `mppi.basis: fitted`."
         )
         made.append(none_of("correction_floor", name, emptied, meaning))
+    if corrected_cost is not None:
+        name = "Cost of a new claim on the corrected basis against the spells' own, gap"
+        meaning = (
+            f"On the corrected basis a new claim costs {corrected_cost:.2f} times what the spells"
+            " show. Use `mppi.basis: fitted`."
+        )
+        made.append(Check("correction_cost", name, abs(corrected_cost - 1), "at most", 0.25, ".0%", meaning))
+    made += _checks_of_terms(rows, by_class, premiums, tariff)
     lost = len(rows.excluded.drop_duplicates(["table", "row"]))
     meaning = f"The provisions leave out {count(lost, 'row')} that the basis cannot value."
     page.checks(

@@ -40,6 +40,11 @@ LIMITATIONS = (
         ),
     ),
     (
+        "06b",
+        "The fitted basis is the mean of the period observed. It has no trend, and its error leaves out the"
+        " swings from year to year.",
+    ),
+    (
         "07",
         (
             "Unless the study gives its own, the bases are Dutch, from 1990 to 2006, and the loadings are"
@@ -49,8 +54,8 @@ LIMITATIONS = (
     (
         "07",
         (
-            "The maximum payout applies to each claim. Claims not yet reported are not reserved, and every"
-            " life in the policy table counts as active."
+            "The maximum payout applies to each claim. Claims not yet reported are not reserved. A life on"
+            " claim has no premium provision, although it may recover and pay on."
         ),
     ),
     (

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import islice, zip_longest
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -88,3 +89,16 @@ def transpose(rows: Iterable[Sequence[str]], width: int) -> list[pa.ChunkedArray
             column.append(pa.array(texts, pa.string()) if texts else pa.repeat("", len(batch)))
         length += len(batch)
     return [pa.chunked_array(column, pa.string()) for column in chunks]
+
+
+def grid_of(table: pd.DataFrame, notes: list[str]) -> Grid:
+    """A table that was rearranged on reading. Its index is each row's line in the file."""
+    columns = [
+        Cells(
+            str(name),
+            pa.chunked_array([pa.array(map(str, values), pa.string())]),
+            np.full(len(values), values.dtype.kind in "if"),
+        )
+        for name, values in table.items()
+    ]
+    return Grid(columns, table.index.to_numpy(np.int64), notes=notes)

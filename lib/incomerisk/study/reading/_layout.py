@@ -10,7 +10,8 @@ from incomerisk._wording import counted, listed, nearest, quoted
 from incomerisk.study.reading._findings import Findings
 from incomerisk.study.reading._grid import Cells, Grid, Mask, name_key
 from incomerisk.study.settings._sources import TableSource
-from incomerisk.study.tables._schemas import SERIES, metadata
+from incomerisk.study.tables._parts import SERIES
+from incomerisk.study.tables._schemas import alternatives, metadata
 
 _TOTAL = r"^((grand|sub)[ -]?)?(totals?|totaal|totaux|sum|summe|gesamt)( g[ée]n[ée]ral)?:?$"
 _FOOTNOTE = re.compile(r"[#*©]|\(\d+ rows?\b|\D.*[ :]")
@@ -74,9 +75,11 @@ def match_columns(schema: DataFrameSchema, options: TableSource, findings: Findi
             others = [cells for cells in others if not _is_named(cells, header)]
         elif name in options.columns or schema.columns[name].required:
             missing.append(name)
+    missing += [names[0] for names in alternatives(schema) if not {*names} & {*found, *missing}]
     if missing:
         _report_missing(missing, others, options, findings)
-    _note_near_names(others, [name for name in standard if name not in found], findings)
+    replaced = {name for names in alternatives(schema) if {*names} & {*found} for name in names}
+    _note_near_names(others, [name for name in standard if name not in {*found, *replaced}], findings)
     if is_series:
         _add_series(found, [cells for cells in others if not is_remarks(cells)], findings)
         others = [cells for cells in others if is_remarks(cells)]

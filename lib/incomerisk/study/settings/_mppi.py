@@ -8,7 +8,7 @@ from incomerisk._section import Section
 from incomerisk.mppi import THESIS_FACTOR, UNEMPLOYMENT_BANDS, Conditions, Loadings, UnemploymentBand
 from incomerisk.study.settings._shocks import AgeBands, disjoint
 
-BasisName = Literal["kazo", "verbond", "own"]
+BasisName = Literal["kazo", "verbond", "own", "tables", "fitted"]
 Factor = Annotated[float, Field(ge=0, le=100)]
 
 
@@ -58,7 +58,13 @@ class PreviousTariff(Section):
 
 class Mppi(Conditions):
     basis: BasisName = "kazo"
-    """The disability basis; `own` is the study's table `basis`."""
+    """The disability basis; `own` is the study's table `basis`, `tables` its `terminations`, and `fitted`
+    chapter 06b's.
+    """
+    reference: Literal["kazo", "verbond", "own", "tables"] | None = None
+    """What chapter 06b compares with, and leans on where spells are few. Default: `basis`, or if that is
+    `fitted`, the study's `terminations`, its table `basis`, or `kazo`.
+    """
     interest: float = Field(default=0.03, gt=-0.5, le=1)
     """The yearly interest rate, unless the study has a table `yield_curve`."""
     correct_with_spells: bool = False
@@ -67,6 +73,8 @@ class Mppi(Conditions):
     """The bands of the corrections, and of the tables by age."""
     lapse_rate: float = Field(default=0.05, ge=0, le=0.6)
     """The share of active lives that lapse each year. It affects provisions and capital, not premiums."""
+    lapse_by_year: tuple[Annotated[float, Field(ge=0, le=0.6)], ...] = Field(default=(), max_length=30)
+    """The lapse rates of the first policy years. `lapse_rate` holds after them."""
     contract_boundary_months: int | None = Field(default=None, ge=0, le=1200)
     """Months after which premiums and new claims no longer count. Default: each policy's whole term."""
     premium_per: Literal["life", "policy"] = "life"

@@ -69,6 +69,8 @@ class TableSource(Reading):
     """The periods to take from an OECD, SDMX or ONS download that has several kinds."""
     block: str | None = None
     """The block to take from a file of Kenneth French's library: its title, or a part that no other has."""
+    duration_unit: Literal["day", "week", "month", "year"] | None = None
+    """The unit of the durations across a continuance table. Default: that in its headers, or else months."""
     percent: ColumnNames = ()
     """Columns in which 4.5 means 4.5%, or `all`."""
     fractions: ColumnNames = ()
@@ -111,6 +113,12 @@ class TableSources(Section):
     census: TableSource = TableSource()
     inception_rates: TableSource = TableSource()
     recovery_rates: TableSource = TableSource()
+    terminations: TableSource = TableSource()
+    mortality: TableSource = TableSource()
+    passage: TableSource = TableSource()
+    permanent_terminations: TableSource = TableSource()
+    unemployment_claims: TableSource = TableSource()
+    generator_truth: TableSource = TableSource()
 
 
 TABLE_NAMES = tuple(TableSources.model_fields)

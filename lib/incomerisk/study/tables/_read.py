@@ -20,10 +20,12 @@ from incomerisk.study.reading.files._csv import read_csv
 from incomerisk.study.reading.files._discovery import TableFile
 from incomerisk.study.reading.files._parquet import read_parquet
 from incomerisk.study.reading.publishers._choices import Choices
+from incomerisk.study.reading.publishers._continuance import AGE_HEADERS, read_continuance
 from incomerisk.study.reading.publishers._downloads import name_series, read_download
+from incomerisk.study.reading.publishers._xtbml import is_xtbml, read_xtbml
 from incomerisk.study.settings._sources import TableSource
 from incomerisk.study.tables._cell_rules import check_cells
-from incomerisk.study.tables._schemas import SCHEMAS, column_schema, metadata
+from incomerisk.study.tables._schemas import SCHEMAS, alternatives, column_schema, metadata
 
 _ORDERED_BY = {"series": ("date", "month"), "curve": ("maturity", "maturity")}
 
@@ -83,9 +85,13 @@ def _read_grid(file: TableFile, schema: DataFrameSchema, options: TableSource) -
     """The file's cells, and its settings with the headers that a publisher's layout implies."""
     _limits.refuse_above(_limits.FILE_BYTES, file.path.stat().st_size, "bytes")
     choices = Choices(file.key, options)
-    grid = read_download(
-        file.path, metadata(schema)["shape"], choices, partial(_read_plain, file, schema, options)
-    )
+    shape, read_plain = metadata(schema)["shape"], partial(_read_plain, file, schema, options)
+    if is_xtbml(file.path):
+        grid = read_xtbml(file.path, file.table)
+    elif shape == "durations":
+        grid = read_continuance(read_plain(AGE_HEADERS), file.table, choices)
+    else:
+        grid = read_download(file.path, shape, choices, read_plain)
     choices.refuse_unused()
     return grid, options.model_copy(update={"columns": choices.headers | options.columns})
 
@@ -100,7 +106,7 @@ def _read_plain(
     if start == b"PK\x03\x04":
         from incomerisk.study.reading.files._workbook import read_workbook  # openpyxl is slow to import
 
-        required = sum(column.required for column in schema.columns.values())
+        required = sum(column.required for column in schema.columns.values()) + len(alternatives(schema))
         return read_workbook(file.path, file.key, options, wanted, required)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
@@ -116,6 +122,15 @@ def _check_rows(frame: pd.DataFrame, schema: DataFrameSchema, findings: Findings
             findings.invalid(name, frame[name].isna().to_numpy(), "a value is required", "Fill it in.")
         for check in column.checks:
             findings.invalid(name, _failures(check, frame[name]), str(check.error), str(check.description))
+    for names, exclusive in alternatives(schema).items():
+        if present := [name for name in names if name in frame]:
+            unusable = np.any([findings.unusable(name) for name in present], axis=0)
+            given = frame[present].notna().to_numpy().sum(axis=1)
+            findings.invalid(present[0], (given == 0) & ~unusable, "a value is required", "Fill it in.")
+            if exclusive:
+                findings.breach(
+                    present[0], given > 1, f"more than one of {', '.join(present)} is given", "Keep one."
+                )
     for check in schema.checks:
         if check.title in frame:
             findings.breach(check.title, _failures(check, frame), str(check.error), str(check.description))
@@ -155,7 +170,7 @@ def _finish(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
     for name in frame.columns:
         column = column_schema(schema, name)
         kind = metadata(column)["kind"]
-        if kind == "whole":
+        if kind == "whole" and not frame[name].hasnans:
             frame[name] = frame[name].astype("int64")
         elif kind == "label":
             frame[name] = frame[name].cat.remove_unused_categories()

@@ -2,7 +2,8 @@
 
 from pandera.pandas import Column
 
-from incomerisk.study.tables._schemas import SCHEMAS, SERIES, metadata
+from incomerisk.study.tables._parts import SERIES
+from incomerisk.study.tables._schemas import SCHEMAS, alternatives, metadata
 
 _KINDS = {
     "whole": "whole number",
@@ -45,6 +46,12 @@ def tables_page() -> str:
                 "; ".join(str(check.error) for check in faults),
             )
             lines.append(f"| {' | '.join(cells)} |")
+        for names, exclusive in alternatives(schema).items():
+            lines += [
+                "",
+                f"Each row needs {'exactly' if exclusive else 'at least'} one of"
+                f" {', '.join(f'`{name}`' for name in names)}.",
+            ]
         if key := metadata(schema).get("key"):
             lines += ["", f"No two rows may agree in all of {', '.join(f'`{name}`' for name in key)}."]
     return "\n".join(lines) + "\n"

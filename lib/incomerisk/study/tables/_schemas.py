@@ -1,133 +1,88 @@
 """Every table, described once. Parsing and the checks on each row follow from this.
 
-A column's metadata has its ``kind`` (how its text is parsed) and an ``example``. A check's ``error`` is
-the fault and its ``description`` the remedy; a check on whole rows has as ``title`` the column it blames.
+A table's metadata has its ``shape``. Of each set of columns under ``one_of`` a row needs exactly one, and
+of those under ``any_of`` at least one.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
 from pandera.pandas import Check, Column, DataFrameSchema
 
+from incomerisk.study.tables._basis_schemas import BASIS_SCHEMAS, DEFERMENT_CLASS
+from incomerisk.study.tables._parts import (
+    ANY_SEX,
+    BIRTH,
+    CELL,
+    NOT_NEGATIVE,
+    OCCUPATION,
+    ONE_ROW_PER_CLAIM,
+    ONSET,
+    PERIOD,
+    POSSIBLE_AGE,
+    PROBABILITY,
+    RETURN,
+    SEGMENT,
+    SERIES,
+    SEX,
+    UNEMPLOYMENT,
+    between,
+    choice_of,
+    column_of,
+    not_before,
+    optional,
+    refuse,
+)
 from incomerisk.study.tables._repeats import occurs_more_than
 
-_DTYPES = {
-    "whole": "int64",
-    "number": "float64",
-    "rate": "float64",
-    "date": "datetime64[s]",
-    "period": "datetime64[s]",
-    "age_group": "str",
-    "id": "str",
-    "label": "category",
-    "choice": "category",
-}
-YOUNGEST_AT_ONSET, OLDEST_AT_ONSET = 14, 100
-SERIES = ".+"
-"""The key that stands for each of the user's own columns in indicators and returns."""
-
-
-def _column(
-    kind: str,
-    description: str,
-    example: str,
-    *checks: Check,
-    required: bool = True,
-    nullable: bool = False,
-    dtype: str | None = None,
-    **metadata: object,
-) -> Column:
-    return Column(
-        dtype or _DTYPES[kind],
-        list(checks),
-        required=required,
-        nullable=nullable,
-        description=description,
-        metadata={"kind": kind, "example": example, **metadata},
+_DEFERMENTS = {
+    f"deferment_{unit}": optional(
+        "whole", f"{unit.capitalize()} from onset before benefit is due.", example, NOT_NEGATIVE
     )
-
-
-def _choice(description: str, choices: tuple[str, ...], **options: Any) -> Column:
-    return _column("choice", description, choices[0], choices=choices, **options)
-
-
-def _between(low: float, high: float, remedy: str = "Correct the value.") -> Check:
-    return Check.in_range(low, high, error=f"the value is not between {low} and {high}", description=remedy)
-
-
-def _refuse(
-    column: str, fault: str, remedy: str, is_wrong: Callable[[pd.DataFrame], "pd.Series[bool]"], *also: str
-) -> Check:
-    """A check on whole rows, which passes when the file lacks a column that it needs."""
-
-    def passes(table: pd.DataFrame) -> "pd.Series[bool]":
-        if all(name in table for name in (column, *also)):
-            return ~is_wrong(table)
-        return pd.Series(True, index=table.index)
-
-    return Check(passes, title=column, error=fault, description=remedy, ignore_na=False)
-
-
-def _not_before(later: str, earlier: str) -> Check:
-    fault = f"{later} is before {earlier}"
-    return _refuse(later, fault, "Correct one of the two.", lambda rows: rows[later] < rows[earlier], earlier)
-
-
-def _age_at_onset_is_impossible(rows: pd.DataFrame) -> "pd.Series[bool]":
-    def as_yyyymmdd(dates: "pd.Series[Any]") -> Any:
-        codes, days = pd.factorize(dates, use_na_sentinel=False)
-        distinct = pd.DatetimeIndex(days)
-        return (distinct.year * 10_000 + distinct.month * 100 + distinct.day).to_numpy()[codes]
-
-    age = (as_yyyymmdd(rows["onset_date"]) - as_yyyymmdd(rows["birth_date"])) // 10_000
-    return pd.Series((age < YOUNGEST_AT_ONSET) | (age > OLDEST_AT_ONSET), index=rows.index)
-
-
-_NOT_NEGATIVE = Check.ge(0, error="the value is negative", description="Give zero or more.")
-_UNEMPLOYMENT = _between(0, 1, "Write 4.5% as 0.045.")
-_PROBABILITY = _between(0, 1, "Write 0.6% as 0.006.")
-_RETURN = Check.ge(
-    -1, error="the return is below -1", description="Write -20% as -0.2, and leave a missing value empty."
-)
-_POSSIBLE_AGE = _refuse(
-    "birth_date",
-    f"the age at onset is under {YOUNGEST_AT_ONSET} or over {OLDEST_AT_ONSET}",
-    "Correct birth_date or onset_date.",
-    _age_at_onset_is_impossible,
-    "onset_date",
-)
-_ONE_ROW_PER_CLAIM = _refuse(
-    "claim_id",
-    "claim_id is on more than one row",
-    "Keep one row per claim.",
-    lambda rows: occurs_more_than(1, rows["claim_id"]),
-)
-
-_CELL = {
-    "year": _column("whole", "Calendar year.", "2020", _between(1800, 2300, "Give a four-digit year.")),
-    "sex": _choice("Sex; `all` for both together.", ("male", "female", "all"), dtype="str"),
-    "age_group": _column("age_group", "Age band, both ends included.", "45-49"),
+    for unit, example in (("months", "12"), ("weeks", "13"), ("days", "30"))
 }
-_SEGMENT = _column("label", "Any grouping, such as the cause.", "illness", required=False)
-_PERIOD = _column("period", "The month, quarter or year of the row.", "2020-01")
-_SEX = _choice("Sex of the insured.", ("male", "female"))
-_BIRTH = _column("date", "Date of birth.", "1975-06-30")
-_ONSET = _column("date", "First day of sickness or unemployment.", "2020-03-02")
-_DEFERMENT = _column("whole", "Months from onset before benefit is due.", "12", _NOT_NEGATIVE)
-_BENEFIT_YEARS = _column(
-    "number",
-    "Longest time for which a claim is paid, in years.",
-    "5",
-    Check.in_range(
-        0, 60, include_min=False, error="the value is not above 0 and at most 60", description="Give years."
+_PERIODS = {
+    "benefit_years": optional(
+        "number",
+        "Longest time for which a claim is paid, in years.",
+        "5",
+        Check.in_range(
+            0,
+            60,
+            include_min=False,
+            error="the value is not above 0 and at most 60",
+            description="Give years.",
+        ),
     ),
+    "benefit_to_age": optional("number", "The birthday at which benefit stops.", "65", between(18, 120)),
+}
+_OWN_TERMS = {
+    "occupation": OCCUPATION,
+    "escalation": optional(
+        "rate",
+        "Yearly growth of a disability benefit in claim; empty is `mppi.escalation`.",
+        "0.02",
+        between(0, 0.2, "Write 2% as 0.02."),
+    ),
+    "maximum_payout": optional(
+        "number",
+        "The most that one claim pays in all; empty is `mppi.maximum_payout`.",
+        "300000",
+        Check.gt(0, error="the value is not above 0", description="Leave it empty for no limit of its own."),
+    ),
+}
+_WITH_TERMS = {"shape": "records", "one_of": [tuple(_DEFERMENTS)], "any_of": [tuple(_PERIODS)]}
+_ENDED_WITHOUT_A_DATE = refuse(
+    "exit_date",
+    "there is no exit_date although the spell has ended",
+    "Give the date, or set exit_reason to open.",
+    lambda rows: rows["exit_date"].isna() & rows["exit_reason"].notna() & (rows["exit_reason"] != "open"),
+    "exit_reason",
 )
 
 
 def _experience(name: str, events: str, exposed: str, **further: Column) -> DataFrameSchema:
     def events_without(column: str) -> Check:
-        return _refuse(
+        return refuse(
             "actual",
             f"actual is above zero where {column} is zero",
             "Correct one of the two.",
@@ -137,10 +92,10 @@ def _experience(name: str, events: str, exposed: str, **further: Column) -> Data
 
     return DataFrameSchema(
         {
-            **_CELL,
-            "exposure": _column("number", f"Years lived by {exposed}.", "12500.5", _NOT_NEGATIVE),
-            "actual": _column("number", f"Observed {events}.", "48", _NOT_NEGATIVE),
-            "expected": _column("number", f"Expected {events}.", "51.2", _NOT_NEGATIVE, required=False),
+            **CELL,
+            "exposure": column_of("number", f"Years lived by {exposed}.", "12500.5", NOT_NEGATIVE),
+            "actual": column_of("number", f"Observed {events}.", "48", NOT_NEGATIVE),
+            "expected": column_of("number", f"Expected {events}.", "51.2", NOT_NEGATIVE, required=False),
             **further,
         },
         checks=[events_without("exposure"), events_without("expected")],
@@ -153,9 +108,9 @@ def _experience(name: str, events: str, exposed: str, **further: Column) -> Data
 def _expected_rates(name: str, events: str, **further: Column) -> DataFrameSchema:
     return DataFrameSchema(
         {
-            "age": _column("whole", "Attained age last birthday.", "40", _between(0, 120)),
-            "rate": _column("rate", f"Expected {events} per year of exposure.", "0.004", _NOT_NEGATIVE),
-            "sex": _choice("Sex; `all` for both.", ("male", "female", "all"), required=False),
+            "age": column_of("whole", "Attained age last birthday.", "40", between(0, 120)),
+            "rate": column_of("rate", f"Expected {events} per year of exposure.", "0.004", NOT_NEGATIVE),
+            "sex": ANY_SEX,
             **further,
         },
         name=name,
@@ -165,21 +120,21 @@ def _expected_rates(name: str, events: str, **further: Column) -> DataFrameSchem
 
 
 _TABLES = (
-    _experience("inceptions", "new claims", "the insured", segment=_SEGMENT),
+    _experience("inceptions", "new claims", "the insured", segment=SEGMENT),
     _experience("recoveries", "recoveries", "claimants"),
     DataFrameSchema(
-        {**_CELL, "rate": _column("rate", "Unemployment rate, as a fraction.", "0.045", _UNEMPLOYMENT)},
+        {**CELL, "rate": column_of("rate", "Unemployment rate, as a fraction.", "0.045", UNEMPLOYMENT)},
         name="unemployment",
         description="Unemployment by year, sex and age band.",
         metadata={"shape": "cells"},
     ),
     DataFrameSchema(
         {
-            "date": _PERIOD,
-            "unemployment": _column(
-                "rate", "Overall rate, as a fraction.", "0.045", _UNEMPLOYMENT, required=False, nullable=True
+            "date": PERIOD,
+            "unemployment": column_of(
+                "rate", "Overall rate, as a fraction.", "0.045", UNEMPLOYMENT, required=False, nullable=True
             ),
-            SERIES: _column("rate", "One column per indicator.", "99.8", required=False, nullable=True),
+            SERIES: column_of("rate", "One column per indicator.", "99.8", required=False, nullable=True),
         },
         name="indicators",
         description="Economic series: monthly, quarterly or yearly, mixed through empty cells.",
@@ -187,9 +142,11 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "date": _PERIOD,
-            "cash": _column("rate", "Risk-free return.", "0.002", _RETURN, required=False, nullable=True),
-            SERIES: _column("rate", "One column per asset.", "0.013", _RETURN, required=False, nullable=True),
+            "date": PERIOD,
+            "cash": column_of("rate", "Risk-free return.", "0.002", RETURN, required=False, nullable=True),
+            SERIES: column_of(
+                "rate", "One column per asset.", "0.013", RETURN, required=False, nullable=True
+            ),
         },
         name="returns",
         description="Simple returns over each period, as fractions.",
@@ -197,37 +154,33 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "birth_date": _BIRTH,
-            "onset_date": _column("date", "First day of sickness.", "2020-03-02"),
-            "exit_date": _column(
+            "birth_date": BIRTH,
+            "onset_date": column_of("date", "First day of sickness.", "2020-03-02"),
+            "exit_date": column_of(
                 "date",
                 "Last day of sickness; may be empty if the spell is open.",
                 "2020-09-18",
                 nullable=True,
             ),
-            "exit_reason": _choice("How the spell ended.", ("recovered", "died", "expired", "other", "open")),
-            "entry_date": _column(
+            "exit_reason": choice_of(
+                "How the spell ended.", ("recovered", "died", "expired", "other", "open")
+            ),
+            "entry_date": column_of(
                 "date", "First day under observation.", "2020-04-01", required=False, nullable=True
             ),
-            "claim_id": _column("id", "Identifier of the claim.", "C0001", required=False, nullable=True),
-            "sex": _choice("Sex of the claimant.", ("male", "female", "all"), required=False),
-            "segment": _SEGMENT,
+            "claim_id": column_of("id", "Identifier of the claim.", "C0001", required=False, nullable=True),
+            "sex": choice_of("Sex of the claimant.", ("male", "female", "all"), required=False),
+            "segment": SEGMENT,
+            "report_date": optional("date", "The day on which the insurer learnt of it.", "2020-04-01"),
         },
         checks=[
-            _not_before("entry_date", "onset_date"),
-            _not_before("exit_date", "onset_date"),
-            _not_before("exit_date", "entry_date"),
-            _refuse(
-                "exit_date",
-                "there is no exit_date although the spell has ended",
-                "Give the date, or set exit_reason to open.",
-                lambda rows: (
-                    rows["exit_date"].isna() & rows["exit_reason"].notna() & (rows["exit_reason"] != "open")
-                ),
-                "exit_reason",
-            ),
-            _POSSIBLE_AGE,
-            _ONE_ROW_PER_CLAIM,
+            not_before("entry_date", "onset_date"),
+            not_before("exit_date", "onset_date"),
+            not_before("exit_date", "entry_date"),
+            not_before("report_date", "onset_date"),
+            _ENDED_WITHOUT_A_DATE,
+            POSSIBLE_AGE,
+            ONE_ROW_PER_CLAIM,
         ],
         name="spells",
         description="One row per spell of sickness.",
@@ -235,28 +188,34 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "policy_id": _column("id", "Identifier; a policy for two lives has two rows.", "P0001"),
-            "sex": _SEX,
-            "birth_date": _BIRTH,
-            "start_date": _column("date", "Start of cover.", "2015-01-01"),
-            "end_date": _column("date", "End of cover; empty if there is none.", "2040-01-01", nullable=True),
-            "disability_benefit": _column("number", "Monthly benefit in disability.", "750", _NOT_NEGATIVE),
-            "deferment_months": _DEFERMENT,
-            "benefit_years": _BENEFIT_YEARS,
-            "unemployment_benefit": _column(
-                "number", "Monthly benefit in unemployment.", "750", _NOT_NEGATIVE, required=False, empty=0
+            "policy_id": column_of("id", "Identifier; a policy for two lives has two rows.", "P0001"),
+            "sex": SEX,
+            "birth_date": BIRTH,
+            "start_date": column_of("date", "Start of cover.", "2015-01-01"),
+            "end_date": column_of(
+                "date", "End of cover; empty if there is none.", "2040-01-01", nullable=True
             ),
-            "unemployment_months": _column(
-                "whole", "Months for which that is paid.", "12", _NOT_NEGATIVE, required=False, empty=0
+            "disability_benefit": column_of("number", "Monthly benefit in disability.", "750", NOT_NEGATIVE),
+            **_DEFERMENTS,
+            **_PERIODS,
+            "unemployment_benefit": column_of(
+                "number", "Monthly benefit in unemployment.", "750", NOT_NEGATIVE, required=False, empty=0
             ),
-            "monthly_premium": _column(
-                "number", "Gross premium charged.", "31.50", _NOT_NEGATIVE, required=False, nullable=True
+            "unemployment_months": column_of(
+                "whole", "Months for which that is paid.", "12", NOT_NEGATIVE, required=False, empty=0
+            ),
+            "monthly_premium": column_of(
+                "number", "Gross premium charged.", "31.50", NOT_NEGATIVE, required=False, nullable=True
+            ),
+            **_OWN_TERMS,
+            "rating": optional(
+                "rate", "A multiple of incidence; empty is 1.", "1.5", between(0, 20, "Write 150% as 1.5.")
             ),
         },
         checks=[
-            _not_before("start_date", "birth_date"),
-            _not_before("end_date", "start_date"),
-            _refuse(
+            not_before("start_date", "birth_date"),
+            not_before("end_date", "start_date"),
+            refuse(
                 "policy_id",
                 "policy_id is on more than two rows",
                 "Keep one row per life, for at most two lives.",
@@ -265,34 +224,47 @@ _TABLES = (
         ],
         name="policies",
         description="One row per insured life.",
-        metadata={"shape": "records"},
+        metadata=_WITH_TERMS,
     ),
     DataFrameSchema(
         {
-            "claim_id": _column("id", "Identifier of the claim.", "C0001"),
-            "sex": _SEX,
-            "birth_date": _BIRTH,
-            "onset_date": _ONSET,
-            "monthly_benefit": _column("number", "Monthly benefit.", "750", _NOT_NEGATIVE),
-            "deferment_months": _DEFERMENT,
-            "benefit_years": _BENEFIT_YEARS,
-            "policy_end_date": _column(
+            "claim_id": column_of("id", "Identifier of the claim.", "C0001"),
+            "sex": SEX,
+            "birth_date": BIRTH,
+            "onset_date": ONSET,
+            "monthly_benefit": column_of("number", "Monthly benefit.", "750", NOT_NEGATIVE),
+            **_DEFERMENTS,
+            **_PERIODS,
+            "policy_end_date": column_of(
                 "date", "End of cover; empty if there is none.", "2040-01-01", nullable=True
             ),
-            "cover": _choice("The cover claimed on.", ("disability", "unemployment"), required=False),
+            "cover": choice_of("The cover claimed on.", ("disability", "unemployment"), required=False),
+            **_OWN_TERMS,
+            "policy_id": optional(
+                "id", "The claimant's policy, so that the life is not also valued as active.", "P0001"
+            ),
+            "degree": optional(
+                "rate",
+                "The share of the benefit that is paid; empty is 1.",
+                "0.5",
+                between(0, 1, "Write 50% as 0.5."),
+            ),
+            "permanent_date": optional(
+                "date", "The day of any passage to permanent disability.", "2022-03-02"
+            ),
         },
-        checks=[_not_before("policy_end_date", "onset_date"), _POSSIBLE_AGE, _ONE_ROW_PER_CLAIM],
+        checks=[not_before("policy_end_date", "onset_date"), POSSIBLE_AGE, ONE_ROW_PER_CLAIM],
         name="open_claims",
         description="One row per claim that is open at the valuation date.",
-        metadata={"shape": "records"},
+        metadata=_WITH_TERMS,
     ),
     DataFrameSchema(
         {
-            "maturity": _column(
-                "number", "Term in years.", "10", _between(0, 200, "Give the term in years.")
+            "maturity": column_of(
+                "number", "Term in years.", "10", between(0, 200, "Give the term in years.")
             ),
-            "rate": _column(
-                "rate", "Annual spot rate, as a fraction.", "0.025", _between(-0.5, 1, "Write 2.5% as 0.025.")
+            "rate": column_of(
+                "rate", "Annual spot rate, as a fraction.", "0.025", between(-0.5, 1, "Write 2.5% as 0.025.")
             ),
         },
         name="yield_curve",
@@ -301,17 +273,17 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "age": _column("whole", "Age last birthday; for recovery, at onset.", "40", _between(0, 120)),
-            "incidence": _column("rate", "Yearly probability of becoming disabled.", "0.006", _PROBABILITY),
+            "age": column_of("whole", "Age last birthday; for recovery, at onset.", "40", between(0, 120)),
+            "incidence": column_of("rate", "Yearly probability of becoming disabled.", "0.006", PROBABILITY),
             **{
-                f"recovery_{year}": _column(
-                    "rate", f"Probability of recovery in duration year {year}.", "0.2", _PROBABILITY
+                f"recovery_{year}": column_of(
+                    "rate", f"Probability of recovery in duration year {year}.", "0.2", PROBABILITY
                 )
                 for year in range(1, 6)
             },
-            "sex": _choice("Sex; `all` for both.", ("male", "female", "all"), required=False),
-            "mortality": _column(
-                "rate", "Yearly probability of death.", "0.0015", _PROBABILITY, required=False
+            "sex": ANY_SEX,
+            "mortality": column_of(
+                "rate", "Yearly probability of death.", "0.0015", PROBABILITY, required=False
             ),
         },
         name="basis",
@@ -320,15 +292,15 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "year": _CELL["year"],
-            "age_group": _CELL["age_group"],
-            "cover": _choice("The cover.", ("disability", "unemployment")),
-            "exposure": _column("number", "Years lived with that cover.", "2400", _NOT_NEGATIVE),
-            "claims": _column("number", "Claims that started in the year.", "17", _NOT_NEGATIVE),
-            "cost": _column(
-                "number", "Their benefits, paid and still to pay, undiscounted.", "310000", _NOT_NEGATIVE
+            "year": CELL["year"],
+            "age_group": CELL["age_group"],
+            "cover": choice_of("The cover.", ("disability", "unemployment")),
+            "exposure": column_of("number", "Years lived with that cover.", "2400", NOT_NEGATIVE),
+            "claims": column_of("number", "Claims that started in the year.", "17", NOT_NEGATIVE),
+            "cost": column_of(
+                "number", "Their benefits, paid and still to pay, undiscounted.", "310000", NOT_NEGATIVE
             ),
-            "national_rate": _column(
+            "national_rate": column_of(
                 "rate",
                 "The band's national unemployment rate.",
                 "0.045",
@@ -349,28 +321,56 @@ _TABLES = (
     ),
     DataFrameSchema(
         {
-            "sex": _SEX,
-            "birth_date": _BIRTH,
-            "start_date": _column("date", "First day of cover.", "2015-01-01"),
-            "end_date": _column(
+            "sex": SEX,
+            "birth_date": BIRTH,
+            "start_date": column_of("date", "First day of cover.", "2015-01-01"),
+            "end_date": column_of(
                 "date",
                 "Last day of cover, for whatever reason; empty if it goes on.",
                 "2021-06-30",
                 nullable=True,
             ),
         },
-        checks=[_not_before("start_date", "birth_date"), _not_before("end_date", "start_date")],
+        checks=[not_before("start_date", "birth_date"), not_before("end_date", "start_date")],
         name="census",
         description="One row per life ever insured in the period observed, those who left included.",
         metadata={"shape": "records"},
     ),
-    _expected_rates("inception_rates", "new claims"),
+    _expected_rates("inception_rates", "new claims", deferment_months=DEFERMENT_CLASS, occupation=OCCUPATION),
     _expected_rates(
         "recovery_rates",
         "recoveries",
-        duration_year=_column(
-            "whole", "Year of sickness; the last one given goes on.", "1", _between(1, 60), required=False
+        duration_year=column_of(
+            "whole", "Year of sickness; the last one given goes on.", "1", between(1, 60), required=False
         ),
+    ),
+    *BASIS_SCHEMAS,
+    DataFrameSchema(
+        {
+            "birth_date": BIRTH,
+            "onset_date": column_of("date", "First day of unemployment.", "2020-03-02"),
+            "exit_date": column_of(
+                "date", "Last day of the claim; empty if it is open.", "2020-09-18", nullable=True
+            ),
+            "exit_reason": choice_of(
+                "How the claim ended.", ("employed", "expired", "disabled", "died", "other", "open")
+            ),
+            "monthly_benefit": column_of("number", "Monthly benefit.", "750", NOT_NEGATIVE, required=False),
+        },
+        checks=[not_before("exit_date", "onset_date"), _ENDED_WITHOUT_A_DATE, POSSIBLE_AGE],
+        name="unemployment_claims",
+        description="One row per unemployment claim, ended or open.",
+        metadata={"shape": "records"},
+    ),
+    DataFrameSchema(
+        {
+            "quantity": column_of("label", "What is measured.", "still disabled"),
+            "of": column_of("label", "The term, age or duration that it is measured for.", "month 12"),
+            "value": column_of("number", "Its true value.", "0.1"),
+        },
+        name="generator_truth",
+        description="What a synthetic study was drawn from. The book sets its estimates beside it.",
+        metadata={"shape": "keyed", "key": ("quantity", "of")},
     ),
 )
 SCHEMAS = {str(schema.name): schema for schema in _TABLES}
@@ -378,6 +378,12 @@ SCHEMAS = {str(schema.name): schema for schema in _TABLES}
 
 def metadata(described: Column | DataFrameSchema) -> dict[str, Any]:
     return described.metadata or {}
+
+
+def alternatives(schema: DataFrameSchema) -> dict[tuple[str, ...], bool]:
+    """The sets of columns of which a row needs one, and whether it may have no more than that."""
+    about = metadata(schema)
+    return dict.fromkeys(about.get("one_of", ()), True) | dict.fromkeys(about.get("any_of", ()), False)
 
 
 def column_schema(schema: DataFrameSchema, name: str) -> Column:

@@ -19,6 +19,7 @@ _TYPICAL_RATE = {
     ("basis", "incidence"): 0.1,
     ("basis", "mortality"): 0.1,
     ("inception_rates", "rate"): 0.1,
+    ("mortality", "rate"): 0.1,
     # A rate per year of exposure exceeds 1 wherever spells last less than a year.
     ("recovery_rates", "rate"): 5.0,
 }

@@ -11,7 +11,7 @@ from incomerisk._wording import counted, listed, quoted
 from incomerisk.study.reading._grid import Cells, Grid, name_key
 from incomerisk.study.settings._sources import TableSource
 
-_SETTINGS = ("country", "select", "frequency", "block")
+_SETTINGS = ("country", "select", "frequency", "block", "duration_unit")
 _MOST_LISTED = 80
 
 

@@ -1,4 +1,4 @@
-"""Disability bases: yearly incidence, recovery and mortality by sex and age.
+"""The thesis's kind of basis: yearly incidence, recovery and mortality by sex and age.
 
 A claimant aged x last birthday at onset stays through duration year d with probability
 ``(1 - r[x, d]) (1 - q[x + d - 1])``, at a constant force within the year. Nobody recovers after year 5.
@@ -6,145 +6,24 @@ From 65, incidence and recovery are those at 65.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.polynomial.polynomial import polyval
 
-from incomerisk._ages import AGES, OLDEST_AGE
+from incomerisk._ages import AGES
 from incomerisk._errors import InputError
 from incomerisk._types import Floats
-from incomerisk.mppi import _mortality
+from incomerisk.basis import _mortality
+from incomerisk.basis._basis import LAST_RATED_AGE, RECOVERY_YEARS, Basis
+from incomerisk.basis._continuance import SEXES
 
-SEXES = ("male", "female")
-RECOVERY_YEARS = 5
-"""The duration years in which a yearly basis has recovery."""
-LAST_RATED_AGE = 65
 _DURATIONS = np.arange(1, RECOVERY_YEARS + 1)
 _ATTAINED = np.minimum(AGES[:, None] + _DURATIONS, LAST_RATED_AGE)
 """The age x + d at which the thesis takes the recovery rate of duration year d."""
 
 
-@dataclass(frozen=True)
-class Basis:
-    """Make one with :func:`kazo`, :func:`verbond` or :func:`own_basis`. An age without a rate holds NaN.
-
-    The first axis of ``incidence`` and ``recovery`` is the year of a projection. Its last entry lasts for
-    good,
-    and only a stressed basis has more than one.
-
-    A claim stays through a duration year with the probability of equation (7.1).
-    """
-
-    name: str
-    incidence: Floats
-    """By projection year, sex and age."""
-    recovery: Floats
-    """By projection year, sex, age at onset and duration year."""
-    mortality: Floats
-    """By sex and age."""
-
-    @cached_property
-    def ages(self) -> tuple[int, int]:
-        """The first and last age that have every rate."""
-        known = AGES[
-            np.isfinite(self.incidence[0] + self.mortality + self.recovery[0].sum(axis=2)).all(axis=0)
-        ]
-        return int(known[0]), int(known[-1])
-
-    @cached_property
-    def mortality_by_duration(self) -> Floats:
-        """By sex, age at onset and completed years since."""
-        return self.mortality[:, np.minimum(AGES[:, None] + AGES, OLDEST_AGE)]
-
-    @cached_property
-    def staying(self) -> Floats:
-        """The chance of staying disabled for a month, by projection year, sex, age at onset and
-        completed years.
-        """
-        recovery = np.zeros((*self.recovery.shape[:3], len(AGES)))
-        recovery[..., :RECOVERY_YEARS] = self.recovery
-        return np.asarray(((1 - recovery) * (1 - self.mortality_by_duration)) ** (1 / 12))
-
-    def retention(self, sex: str, age: int, years: int = 20) -> Floats:
-        """The share still disabled at the end of each duration year. Past the mortality table it is NaN."""
-        return np.asarray(np.cumprod(self.staying[0, sex_index(sex), self.rated(age), :years] ** 12))
-
-    def expected_months(self, sex: str, age: int, *, deferment_months: int, benefit_years: int) -> float:
-        """The expected number of payments, at onset, on a policy that does not end; NaN past the
-        mortality table.
-        """
-        months = np.cumprod(np.repeat(self.staying[0, sex_index(sex), self.rated(age)], 12))
-        return float(months[deferment_months : deferment_months + 12 * benefit_years].sum())
-
-    def table(self) -> pd.DataFrame:
-        """The rates in the layout that :func:`own_basis` reads."""
-        parts = [
-            pd.DataFrame(
-                {
-                    "sex": sex,
-                    "age": AGES,
-                    "incidence": self.incidence[0, place],
-                    "mortality": self.mortality[place],
-                }
-                | {f"recovery_{year}": self.recovery[0, place, :, year - 1] for year in _DURATIONS}
-            )
-            for place, sex in enumerate(SEXES)
-        ]
-        return pd.concat(parts).dropna()
-
-    def retention_table(self, years: int = 20) -> pd.DataFrame:
-        """``retention`` by sex and age at onset up to 66, in the columns ``year_1`` onwards."""
-        rows = [(*life, *self.retention(*life, years)) for life in self._lives]
-        return pd.DataFrame(rows, columns=["sex", "age", *(f"year_{n}" for n in range(1, years + 1))])
-
-    def duration_table(self, *, deferment_months: int, benefit_years: Sequence[int]) -> pd.DataFrame:
-        """``expected_months`` by sex and age at onset up to 66, in a column ``years_n`` for each period."""
-        rows = [
-            (
-                *life,
-                *(
-                    self.expected_months(*life, deferment_months=deferment_months, benefit_years=n)
-                    for n in benefit_years
-                ),
-            )
-            for life in self._lives
-        ]
-        return pd.DataFrame(rows, columns=["sex", "age", *(f"years_{n}" for n in benefit_years)])
-
-    @property
-    def _lives(self) -> list[tuple[str, int]]:
-        return [(sex, age) for sex in SEXES for age in range(self.ages[0], min(self.ages[1], 66) + 1)]
-
-    def rated(self, age: int) -> int:
-        """``age``, or an error if the basis has no rates for it."""
-        if not self.ages[0] <= age <= self.ages[1]:
-            raise InputError(
-                f"The basis {self.name} has rates from age {self.ages[0]} to {self.ages[1]}, not at {age}."
-            )
-        return age
-
-    def with_corrections(self, corrections: Floats) -> Self:
-        """Subtract each onset age's correction from the shares not yet recovered after years 1 to 5."""
-        retained = np.clip(np.cumprod(1 - self.recovery, axis=3) - corrections[:, None], 0, 1)
-        before = np.concatenate([np.ones_like(retained[..., :1]), retained[..., :-1]], axis=3)
-        recovery = 1 - retained / np.where(before > 0, before, 1)
-        unchanged = (corrections == 0)[:, None]
-        return replace(
-            self, name=f"{self.name}, corrected", recovery=np.where(unchanged, self.recovery, recovery)
-        )
-
-
-def sex_index(sex: str) -> int:
-    if sex not in SEXES:
-        raise InputError(f"The sex is {sex!r}; it must be male or female.")
-    return SEXES.index(sex)
-
-
-def _thesis_mortality() -> Floats:
+def thesis_mortality() -> Floats:
     table = np.full((len(SEXES), len(AGES)), np.nan)
     table[:, _mortality.FIRST_AGE : _mortality.FIRST_AGE + len(_mortality.MALE)] = [
         _mortality.MALE,
@@ -154,7 +33,7 @@ def _thesis_mortality() -> Floats:
 
 
 def _unisex(name: str, incidence: Floats, recovery: Floats) -> Basis:
-    return Basis(name, np.tile(incidence, (1, 2, 1)), np.tile(recovery, (1, 2, 1, 1)), _thesis_mortality())
+    return Basis(name, np.tile(incidence, (1, 2, 1)), np.tile(recovery, (1, 2, 1, 1)), thesis_mortality())
 
 
 def kazo() -> Basis:
@@ -248,7 +127,7 @@ def own_basis(table: pd.DataFrame) -> Basis:
     Without mortality, the thesis's table is used. A table that reaches 65 carries its last rates on.
     """
     columns = ["incidence", *(f"recovery_{year}" for year in _DURATIONS)]
-    rates, mortality = [], _thesis_mortality()
+    rates, mortality = [], thesis_mortality()
     for place, sex in enumerate(SEXES):
         rows = (
             (table[table["sex"].isin([sex, "all"])] if "sex" in table else table)

@@ -1,0 +1,132 @@
+"""Insured lives as arrays, and the groups of them that can share a projection."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from incomerisk._types import Floats, Ints, Mask
+from incomerisk.basis import Basis
+
+_AGE_SLOTS, _WAITING_SLOTS = 12 * 122, 64
+_RATING_NODES = 6
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Insured lives, all active at time zero. None, or NaN in a row, leaves a term to the product."""
+
+    sex: Ints
+    age_months: Ints
+    term: Ints
+    """Whole months of cover left."""
+    waiting: Ints
+    disability_benefit: Floats
+    deferment: Floats
+    benefit_months: Floats
+    unemployment_benefit: Floats
+    unemployment_months: Ints
+    to_benefit_age: Ints
+    """Whole months to the birthday at which disability benefit stops."""
+    to_retirement: Ints
+    policy_months: Ints
+    """Whole months since the policy's start."""
+    escalation: Floats | None = None
+    maximum_payout: Floats | None = None
+    rating: Floats | None = None
+    occupation: pd.Categorical | None = None
+
+    @cached_property
+    def rows(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each life's row, and each row's sex, age in months and waiting time."""
+        shape = (2, _AGE_SLOTS, _WAITING_SLOTS)
+        key = np.ravel_multi_index((self.sex, self.age_months, self.waiting), shape)
+        used = np.bincount(key) > 0
+        sex, age, waiting = np.unravel_index(np.flatnonzero(used), shape)
+        return (np.cumsum(used) - 1)[key], sex, age, waiting
+
+    def take(self, chosen: Ints) -> Self:
+        if len(chosen) == len(self.term):
+            return self
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: own[chosen] for name, own in parts.items() if own is not None})
+
+    def without(self, gone: Mask) -> Self:
+        """The same lives, of whom those ``gone`` have no cover."""
+        return replace(self, term=self.term * ~gone) if gone.any() else self
+
+
+def alike(*keys: Floats | Ints | Mask) -> Iterator[tuple[tuple[float, ...], Ints]]:
+    """Each distinct combination of the keys, and the places that have it."""
+    codes = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        if len(key) and (key != key[0]).any():
+            own, distinct = pd.factorize(key)
+            codes = codes * len(distinct) + own
+    if not codes.any():
+        parts = [np.arange(len(codes))]
+    else:
+        order = np.argsort(codes, kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    for part in parts:
+        if len(part):
+            yield tuple(float(key[part[0]]) for key in keys), part
+
+
+def _by_rating(rating: Floats | None, count: int) -> Iterator[tuple[float, Floats]]:
+    """Ratings to project at, each with its weight in every life.
+
+    A value is smooth in the rating, so many distinct ratings are read off a polynomial through a few.
+    """
+    if rating is None:
+        yield 1.0, np.ones(count)
+        return
+    nodes = np.unique(rating)
+    if len(nodes) <= _RATING_NODES:
+        yield from ((float(node), 1.0 * (rating == node)) for node in nodes)
+        return
+    nodes = nodes[0] + np.ptp(nodes) * (1 - np.cos(np.linspace(0, np.pi, _RATING_NODES))) / 2
+    for node in nodes:
+        yield (
+            float(node),
+            np.prod([(rating - other) / (node - other) for other in nodes if other != node], axis=0),
+        )
+
+
+def _by_policy_age(months: Ints, lapses: tuple[float, ...]) -> Iterator[tuple[tuple[float, ...], Floats]]:
+    """Lapse rates to project on, by month. Among many starts, a life is a mix of those at the nearest
+    half-years.
+    """
+    by_month = np.repeat(lapses, 12)[:-11]
+    held = np.minimum(months, len(by_month) - 1)
+    nodes = min(np.flatnonzero(np.bincount(held)), np.arange(0, len(by_month), 6), key=len)
+    for node in nodes:
+        yield tuple(by_month[node:]), np.interp(held, nodes, nodes == node)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Lives that share their rates."""
+
+    basis: Basis
+    lapse_rates: tuple[float, ...]
+    chosen: Ints
+    weight: Floats
+
+
+def groups(lives: Lives, basis: Basis, lapses: tuple[float, ...]) -> Iterator[Group]:
+    """Each life's weights add up to one. ``lapses`` is by policy year, and the last goes on."""
+    classes = np.where(lives.term > 0, basis.class_of(lives.deferment, lives.occupation), -1)
+    for (place,), members in alike(classes):
+        if place < 0:
+            continue
+        own = basis.classes[int(place)]
+        ratings = None if lives.rating is None else lives.rating[members]
+        for rating, share in _by_rating(ratings, len(members)):
+            rated = own if rating == 1 else replace(own, others=()).scaled(incidence=rating)
+            for rates, part in _by_policy_age(lives.policy_months[members], lapses):
+                if len(kept := np.flatnonzero(weight := share * part)):
+                    yield Group(rated, rates, members[kept], weight[kept])

@@ -1,0 +1,42 @@
+"""A synthetic study's estimates beside what it was drawn from."""
+
+import numpy as np
+import pandas as pd
+
+from incomerisk.report._page import Page
+from incomerisk.report._tables import TEXT
+from incomerisk.report._text import count
+
+__all__ = ["against_truth", "true_values"]
+
+
+def true_values(page: Page, quantity: str) -> pd.Series:
+    """The rows of the table ``generator_truth`` for one quantity, by what each is of. A real study has
+    none.
+    """
+    if "generator_truth" not in page.tables:
+        return pd.Series(dtype=float)
+    rows = page.tables["generator_truth"]
+    return rows[rows["quantity"] == quantity].astype({"of": str}).set_index("of")["value"]
+
+
+def against_truth(
+    page: Page, quantity: str, estimates: pd.DataFrame, caption: str, spec: str = "sig"
+) -> None:
+    """Show the columns ``estimate`` and perhaps ``se``, whose index is that of :func:`true_values`."""
+    truth = true_values(page, quantity).rename("truth")
+    table = estimates.join(truth, how="inner").reset_index(names="of")
+    if table.empty:
+        return
+    table["gap"] = table["estimate"] / table["truth"].where(table["truth"] != 0) - 1
+    columns = {
+        "of": ("Of", TEXT),
+        "truth": ("Truth", spec),
+        "estimate": ("Estimate", spec),
+        "se": ("Standard error", spec),
+    }
+    shown = {name: column for name, column in columns.items() if name in table} | {"gap": ("Gap", "+.1%")}
+    page.table(f"truth_{quantity.replace(' ', '_')}", table, f"Estimate against truth: {caption}", shown)
+    if "se" in table:
+        near = int((np.abs(table["estimate"] - table["truth"]) <= 2 * table["se"]).sum())
+        page.say(f"The truth is within two standard errors for {near} of {count(len(table), 'estimate')}.")
