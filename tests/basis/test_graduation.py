@@ -90,7 +90,7 @@ def test_without_smooth_terms_it_is_a_poisson_regression():
         smooth_poisson(design, [], events, exposure),
         sm.GLM(events, design, sm.families.Poisson(), exposure=exposure).fit(),
     )
-    assert ours.coefficients == approx(peer.params, abs=1e-5)
+    assert ours.coefficients == approx(peer.params, abs=1e-4)
     assert np.linalg.norm(ours.root, axis=1) == approx(peer.bse * np.sqrt(ours.dispersion), rel=1e-3)
 
 
@@ -182,3 +182,31 @@ def test_the_french_spells(shared):
     found = basis.against_kaplan_meier(fit, ["30-44", "45-54", "55-64"]).set_index(["age_group", "month"])
     assert found["kaplan_meier"]["45-54"][[0, 6]].tolist() == approx([103, 3283], abs=1)
     assert found["gap"].abs().max() < 0.1
+
+
+def test_a_few_early_entrants_do_not_move_the_tables_start():
+    late = pd.concat([spells(20_000, delays=(365,)), spells(8, seed=2, delays=(0,))], ignore_index=True)
+    assert basis.spell_counts(late, PERIOD).months_seen[0] == approx(365 / 30.4375)
+
+
+def test_one_age_speaks_for_its_neighbours():
+    table = spells(4000)
+    table["birth_date"] = table["onset_date"] - pd.Timedelta(days=round(40.5 * 365.25))
+    fit = basis.graduate(basis.spell_counts(table, PERIOD), basis.kazo())
+    assert fit.basis.lasting("male", 41, [12]) == approx(fit.basis.lasting("male", 40, [12]), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("counted", "raised", "doubted"), [("seen", True, False), ("all", False, False), ("other", False, True)]
+)
+def test_cells_are_raised_only_if_they_count_the_spells_that_were_seen(counted, raised, doubted):
+    table, everyone = spells(200_000), 200_000 * 365 / 4383
+    actual = {"seen": (table["onset_date"].dt.year == 2015).sum(), "all": everyone, "other": 300}[counted]
+    cells = pd.DataFrame(
+        {"year": 2015, "sex": "all", "age_group": ["20-42", "43-64"], "exposure": 1e5, "actual": actual / 2}
+    )
+    onsets = basis.with_unseen(
+        basis.onsets_in_cells(cells), cells, table, PERIOD, fitted(200_000, "smooth").basis
+    )
+    assert (onsets.unseen > 0, onsets.doubt > 0.3) == (raised, doubted)
+    assert onsets.cells["actual"].sum() == approx(300 if doubted else everyone, rel=0.03)

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import plain_curves as plain
 import pytest
+from made_up import reference_claim
 
 from incomerisk import InputError, mppi
 from incomerisk.basis import basis_from, table_basis
+from incomerisk.pipeline import main
 from incomerisk.study import load_study
 from incomerisk.study.preflight import check_settings
 
@@ -169,3 +171,21 @@ def test_death_comes_from_the_mortality_table_up_to_the_whole():
 def test_only_the_middles_of_five_year_bands_reach_past_the_tabulated_ages():
     assert table_basis(plain.terminations((22, 27, 32))).ages == (20, 34)
     assert table_basis(plain.terminations((20, 25, 30))).ages == (20, 30)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("age,0,1\n40,5,5\n", "runs from month 0 to 2"), ("age,0,1,3\n40,5,5,5\n", "not evenly spaced")],
+)
+def test_a_missing_column_of_passages_is_noticed(tmp_path, text, message):
+    for name in ("terminations", "permanent_terminations"):
+        written(tmp_path, name, "age,3,2,1,0\n40,1000,2000,5000,10000\n")
+    with pytest.raises(InputError, match=message):
+        check_settings(written(tmp_path, "passage", text))
+
+
+def test_check_finds_a_claim_beyond_the_tables_reach(tmp_path, capsys):
+    reference_claim().to_csv(tmp_path / "open_claims.csv", index=False)
+    ENDS[ENDS["to_month"] <= 30].to_csv(tmp_path / "terminations.csv", index=False)
+    assert main(["check", str(tmp_path), "--set", "mppi.basis=tables"]) != 0
+    assert "beyond the last duration" in " ".join(capsys.readouterr().err.split())

@@ -380,3 +380,25 @@ def test_a_policy_that_the_table_cannot_value_is_named():
         net_premiums(policies([{"benefit_years": 9.0}]), short)
     with pytest.raises(InputError, match="inception_rates lacks an age"):
         net_premiums(policies([{}]), on(table_basis(ENDS)))
+
+
+def test_no_rates_are_needed_after_the_benefits_last_age():
+    rows = policies([{"end_date": None, "benefit_years": None, "benefit_to_age": 61}])
+    short = table_basis(plain.terminations((20, 45, 60)), RATES[RATES["age"] <= 60], plain.MORTALITY)
+    assert net_premiums(rows, on(short)) == approx(net_premiums(rows, on()), rel=0.05)
+
+
+def test_the_maximum_of_a_claim_that_can_pass_follows_both_benefits():
+    row = table([claim(onset_date=date(2025, 10, 1), deferment_months=0, benefit_years=5.0)])
+    for share, most in ((0.5, 9000 + 48 * 500), (1.2, 57 * 1200)):
+        assert mppi.value_claims(row, TODAY, on(passage_basis(), permanent_benefit=share)).provisions[
+            "maximum"
+        ][0] == approx(most)
+
+
+def test_only_the_kinds_of_row_that_exist_are_listed():
+    rows = table(
+        policies([{"occupation": "a", "deferment_months": 1}, {"occupation": "b", "deferment_months": 6}])
+    )
+    listed = mppi.rows_by_class(rows.astype({"occupation": "category"}), table([claim()]), BASIS)
+    assert listed.iloc[:, :4].to_numpy().tolist() == [["", 12, 0, 1], ["a", 1, 1, 0], ["b", 6, 1, 0]]

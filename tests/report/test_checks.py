@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from made_up import reference_claim, run_chapter, study_of
+from plain_curves import terminations
 
 import incomerisk.report
 from incomerisk import experience
@@ -74,6 +75,12 @@ def one_age_apart():
             - pd.to_timedelta(365 * np.resize([41.5, 40.5, 42.5, 30.5, 38.5, 50.5], len(spells)), "D")
         )
     }
+
+
+def half_seen_late():
+    spells = SPELLS["spells"]
+    entry = spells["onset_date"] + pd.to_timedelta(spells.index % 2 * 365, "D")
+    return {"spells": spells.assign(entry_date=entry)[~(spells["exit_date"] < entry)]}
 
 
 def spoiling(owner, name, spoil):
@@ -153,6 +160,16 @@ CASES = {
         "06b",
         ending_on([400], every=1) | LONG_CLAIM,
         {"valuation_date": "2025-12-31"},
+        None,
+    ),
+    "unseen_onsets": ("06b", half_seen_late() | CELLS, {}, None),
+    "occupation_known": (
+        "07",
+        {
+            "open_claims": reference_claim().assign(occupation="2.0"),
+            "terminations": pd.concat(terminations(occupation=name) for name in ("2", "all")),
+        },
+        {"valuation_date": "2025-12-31", "mppi": {"basis": "tables"}},
         None,
     ),
     "short_deferment": ("07", POLICIES, TODAY, None),

@@ -11,6 +11,7 @@ from incomerisk.basis._incidence import (
     graduate_incidence,
     onsets_in_cells,
     onsets_in_census,
+    with_unseen,
 )
 from incomerisk.basis._review import (
     actual_to_reference,
@@ -64,4 +65,5 @@ __all__ = [
     "table_basis",
     "verbond",
     "verbond_incidence",
+    "with_unseen",
 ]

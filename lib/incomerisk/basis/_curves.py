@@ -198,6 +198,13 @@ def with_passage(curve: Continuance, table: pd.DataFrame, permanent: Continuance
             raise InputError(
                 f"passage, age {own.age}: each row must begin and end where a row of terminations does."
             )
+        end = min(curve.reach[own.sex, own.age], curve.all_ended[own.sex, own.age])
+        if own.edges[0] > curve.start + _JOINS or own.edges[-1] < end - _JOINS:
+            raise InputError(
+                f"passage, age {own.age}: it runs from month {own.edges[0]:g} to {own.edges[-1]:g}, and"
+                " terminations"
+                f" from {curve.start:g} to {end:g}. Give every interval, with zero where nobody passes."
+            )
         exits = -np.diff(np.exp(-np.interp(own.edges, curve.knots, summed[own.sex, own.age])))
         share = np.divide(own.rows["passage"], exits, out=np.zeros(len(exits)), where=exits > 0)
         shares.append(np.nan_to_num(own.spread(np.minimum(share, 1), curve.knots)))

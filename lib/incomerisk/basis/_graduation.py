@@ -174,7 +174,7 @@ def graduate(counts: SpellCounts, reference: Basis) -> Graduation:
     """Graduate recovery by equation (6b.1), and death if there are enough deaths.
 
     Each force leans on ``reference`` by equation (6b.2) where it is poorly known, and wholly beyond the
-    longest spell. The table starts at the first duration at which any spell is seen.
+    longest spell. The table starts at the first duration that ``counts`` has.
     """
     if counts.recovered.sum() < FEWEST_EVENTS:
         raise TooLittleData(

@@ -1,6 +1,6 @@
 """Incidence by sex and age, graduated from a census or from cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -17,6 +17,7 @@ from incomerisk.basis._smoothing import smooth_poisson, spline_term
 from incomerisk.basis._spell_counts import sexes_of
 from incomerisk.experience import entry_days, inception_cells, recovery_cells
 
+_SAME_COUNT = 0.15
 _TABLE_AGES = np.arange(16, 71)
 
 
@@ -33,6 +34,10 @@ class Onsets:
     """The share of ``actual`` that stands for claims which ended before they would have been seen."""
     variance: float = 1.0
     """Of ``actual``, over a Poisson count's."""
+    doubt: float = 0.0
+    """How much higher incidence would be if the cells counted only claims that were seen, where that is
+    unknown.
+    """
 
 
 def onsets_in_census(
@@ -51,7 +56,8 @@ def onsets_in_census(
         known = np.maximum(delay, np.where(reported < calendar.NEVER, reported - onset, 0))
     new = (first <= onset) & (onset <= last)
     cut = int(np.ceil(np.quantile(known[new], 0.99))) if new.any() else 0
-    if not (new := new & (onset <= last - cut)).any():
+    lasts = calendar.day_numbers(spells["exit_date"]) - onset >= basis.curve.start * MONTH_DAYS - 1e-6
+    if not (new := new & lasts & (onset <= last - cut)).any():
         raise TooLittleData(
             "spells that begin within the period observed, long enough before its end to be known"
         )
@@ -102,6 +108,37 @@ def onsets_in_cells(cells: pd.DataFrame) -> Onsets:
         raise TooLittleData("inceptions in at least two age bands")
     summed = table.groupby(["sex", "age"], observed=True)[["exposure", "actual"]].sum().reset_index()
     return Onsets(summed[summed["exposure"] > 0], (int(table["year"].min()), int(table["year"].max())))
+
+
+def with_unseen(
+    onsets: Onsets, cells: pd.DataFrame, spells: pd.DataFrame, observation: tuple[date, date], basis: Basis
+) -> Onsets:
+    """Allow in :func:`onsets_in_cells` for spells that are seen only after a delay.
+
+    Cells that count about as many claims as the spells do are raised by those that ended unseen. Any
+    others are left as they are, and if they match neither count, ``doubt`` says what that could mean.
+    """
+    onset = calendar.day_numbers(spells["onset_date"])
+    years = [
+        year
+        for year in set(cells["year"])
+        if observation[0] <= date(year, 1, 1) and date(year, 12, 31) <= observation[1]
+    ]
+    new = onset >= calendar.day_number(observation[0])
+    if not new.any():
+        return onsets
+    delays, counts = np.unique((entry_days(spells) - onset)[new], return_counts=True)
+    ages = onsets.cells["age"].to_numpy().round().astype(np.int64)
+    places = place_of((onsets.cells["sex"] == "female").to_numpy().astype(np.int64), ages)
+    weights = np.exp(basis.curve.hazard(0, places[:, None], delays / MONTH_DAYS)) @ counts / counts.sum()
+    mean = float(np.average(weights, weights=onsets.cells["actual"] + 1e-9))
+    seen = np.isin(calendar.year_of(onset), years).sum()
+    ratio = cells["actual"][cells["year"].isin(years)].sum() / seen if seen else np.inf
+    as_seen, as_all = abs(ratio - 1), abs(ratio / mean - 1)
+    if as_seen < min(as_all, _SAME_COUNT):
+        raised = onsets.cells.assign(actual=onsets.cells["actual"] * weights)
+        return replace(onsets, cells=raised, unseen=1 - 1 / mean, variance=mean)
+    return onsets if as_all < _SAME_COUNT else replace(onsets, doubt=mean - 1)
 
 
 @dataclass(frozen=True)

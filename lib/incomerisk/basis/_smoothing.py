@@ -99,8 +99,8 @@ def smooth_poisson(free: Floats, terms: Sequence[Floats], events: Floats, exposu
     coefficients, penalties, sizes = np.zeros(len(term)), np.full(len(terms), 1.0), np.zeros(len(terms))
     coefficients[0] = np.log(y.sum() / lived.sum())
     for turn in range(_MOST_ROUNDS):
-        # A faint penalty keeps a slope finite where the data has no say on it.
-        ridge = np.r_[penalties, 1e-2][term] * (np.arange(len(term)) > 0)
+        # A faint penalty keeps a slope plausible where the data has no say on it.
+        ridge = np.r_[penalties, 1.0][term] * (np.arange(len(term)) > 0)
         before = coefficients
         coefficients, inverse = _penalised_fit(x, y, lived, ridge, before)
         used = 1 - ridge * np.diag(inverse)

@@ -14,6 +14,7 @@ from incomerisk.experience import entry_days
 
 _LONGEST_DAYS = 50 * 365
 _SPIKE_RATIO, _SPIKE_EVENTS, _MOST_SPIKES = 6, 10, 8
+_LEAST_SHARE = 0.02
 _BESIDE = np.arange(3, 31)
 
 
@@ -112,8 +113,9 @@ def spell_counts(spells: pd.DataFrame, observation: tuple[date, date]) -> SpellC
     """Count the spells as :func:`risk_sets` does: from entry, within the period, and with other exits
     censored.
 
-    A day with six times the recoveries of the month on either side is a spike, such as the end of a
-    benefit period. It is listed and left out.
+    Counting starts on the first day with a fiftieth of the most that are ever at risk. A day with six
+    times the recoveries of the month on either side is a spike, such as the end of a benefit period. It
+    is listed and left out.
     """
     birth, onset, exits = (
         calendar.day_numbers(spells[name]) for name in ("birth_date", "onset_date", "exit_date")
@@ -136,5 +138,10 @@ def spell_counts(spells: pd.DataFrame, observation: tuple[date, date]) -> SpellC
         tally(until, ended & (spells["exit_reason"] == reason).to_numpy()) for reason in ("recovered", "died")
     )
     at_risk = np.cumsum(tally(since, seen) - tally(until + 1, seen), axis=2)
+    everyone = at_risk.sum(axis=(0, 1))
+    # A few early entrants must not decide how many claims reach the duration at which the others enter.
+    start = int(np.argmax(everyone >= _LEAST_SHARE * everyone.max()))
+    for counts in (at_risk, recovered, died):
+        counts[..., :start] = 0
     no_spikes = pd.DataFrame(columns=["first_day", "last_day", "recoveries", "expected", "at_risk"])
     return _without_spikes(SpellCounts(ages, at_risk, recovered, died, no_spikes))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from incomerisk._errors import InputError
 from incomerisk._types import Floats, Ints, Mask
-from incomerisk.basis import SEXES
+from incomerisk.basis import SEXES, Basis
 from incomerisk.mppi._tariff import Tariff
 from incomerisk.mppi._terms import DEFERMENTS
 
@@ -31,6 +31,16 @@ def lacking(known: Mask, first: Ints, last: Ints) -> Mask:
     """Whether any age from ``first`` to ``last`` is not ``known``."""
     gaps = np.concatenate([[0], np.cumsum(~known)])
     return np.asarray(gaps[np.clip(last + 1, 0, len(known))] > gaps[np.clip(first, 0, len(known))])
+
+
+def no_class(basis: Basis) -> str:
+    """Why a row finds no class of the basis."""
+    whose = "this occupation and " * any(own.occupation for own in basis.classes)
+    shortest = min(own.deferment for own in basis.classes)
+    return (
+        f"the basis has no terminations for {whose}so short a deferment; its shortest is"
+        f" {shortest:.3g} months"
+    )
 
 
 def age_faults(first: Ints, last: Ints, jobless: Mask, tariff: Tariff, valued: Mask) -> Faults:

@@ -16,7 +16,7 @@ import pandas as pd
 from incomerisk import _calendar as calendar
 from incomerisk._names import COVERS
 from incomerisk.basis import NEAR_MONTHS, place_of
-from incomerisk.mppi._faults import Faults, age_faults, refuse, value_faults
+from incomerisk.mppi._faults import Faults, age_faults, no_class, refuse, value_faults
 from incomerisk.mppi._records import sexes
 from incomerisk.mppi._run_off import Claims, by_curve, project_claims
 from incomerisk.mppi._tariff import Tariff
@@ -119,7 +119,7 @@ def _curve_faults(claims: Claims, tariff: Tariff) -> Faults:
     return [
         (
             "claim_id",
-            "the basis has no terminations for this occupation and so short a deferment",
+            no_class(tariff.basis),
             unclassed & ~permanent,
         ),
         (

@@ -10,7 +10,7 @@ import pandas as pd
 from incomerisk import _calendar as calendar
 from incomerisk._types import Ints, Mask
 from incomerisk.basis import NEAR_MONTHS, Basis
-from incomerisk.mppi._faults import Faults, age_faults, column, lacking, value_faults
+from incomerisk.mppi._faults import Faults, age_faults, column, lacking, no_class, value_faults
 from incomerisk.mppi._lives import Lives, alike
 from incomerisk.mppi._tariff import Tariff
 from incomerisk.mppi._terms import (
@@ -104,8 +104,9 @@ def _beyond_reach(lives: Lives, basis: Basis, sex: int, tariff: Tariff) -> Mask:
 
 def _table_faults(lives: Lives, tariff: Tariff) -> Faults:
     """Policies that need a rate which the tables do not have."""
+    first, last = tariff.basis.ages
     reasons = {
-        "class": ("policy_id", "the basis has no terminations for this occupation and so short a deferment"),
+        "class": ("policy_id", no_class(tariff.basis)),
         "incidence": (
             "birth_date",
             "inception_rates lacks an age under cover, for this sex, occupation and deferment",
@@ -115,7 +116,11 @@ def _table_faults(lives: Lives, tariff: Tariff) -> Faults:
             "inception_rates counts claims from a duration before their terminations start",
         ),
         "mortality": ("birth_date", "the table of mortality lacks an age under cover"),
-        "curve": ("birth_date", "the basis has no terminations for an age under cover, for this sex"),
+        "curve": (
+            "birth_date",
+            f"the basis has no terminations for an age under cover, for this sex; they are for ages {first}"
+            f" to {last}, and cover runs to the end date or mppi.retirement_age",
+        ),
         "reach": (
             "policy_id",
             "a claim can be paid beyond the last duration that its table of terminations reaches",
@@ -128,12 +133,14 @@ def _table_faults(lives: Lives, tariff: Tariff) -> Faults:
             continue
         own, basis, sex = lives.take(rows), tariff.basis.classes[int(place)], int(sex)
         ages = own.age_months // 12, (own.age_months + own.term - 1) // 12
-        found["incidence"][rows] = lacking(np.isfinite(basis.incidence[0, sex]), *ages)
+        # An onset after the benefit's last age pays nothing, so it needs no rates.
+        paying = ages[0], (own.age_months + np.minimum(own.term, own.to_benefit_age) - 1) // 12
+        found["incidence"][rows] = lacking(np.isfinite(basis.incidence[0, sex]), *paying)
         found["start"][rows] = ~found["incidence"][rows] & (
             basis.incidence_from < basis.curve.start - NEAR_MONTHS
         )
         found["mortality"][rows] = lacking(np.isfinite(basis.mortality[sex]), *ages)
-        found["curve"][rows] = lacking(basis.curve.reach[sex] > 0, *ages)
+        found["curve"][rows] = lacking(basis.curve.reach[sex] > 0, *paying)
         found["reach"][rows] = _beyond_reach(own, basis, sex, tariff)
     return [(*reasons[name], rows & (lives.term > 0)) for name, rows in found.items()]
 
@@ -173,13 +180,13 @@ def policy_faults(policies: pd.DataFrame, tariff: Tariff) -> Faults:
                 past,
             ),
         ]
-    if tariff.conditions.unisex_male_share is None:
-        return [*faults, *_table_faults(lives, tariff)]
-    men, women = (_table_faults(own, tariff) for own in as_each_sex(lives))
-    return [
-        *faults,
-        *(
-            (name, f"{reason}; a unisex premium needs both sexes", his | hers)
-            for (name, reason, his), (*_, hers) in zip(men, women, strict=True)
-        ),
-    ]
+    own = _table_faults(lives, tariff)
+    if tariff.conditions.unisex_male_share is not None:
+        other = _table_faults(replace(lives, sex=1 - lives.sex), tariff)
+        either = np.logical_or.reduce(
+            [rows & ~known for (*_, rows), (*_, known) in zip(other, own, strict=True)]
+        )
+        own.append(
+            ("sex", "a unisex premium needs rates for the other sex too, and the tables lack them", either)
+        )
+    return [*faults, *own]

@@ -173,7 +173,8 @@ def project_claims(
             if own.escalation.any():
                 benefit = benefit * np.exp(np.log1p(own.escalation[:, None]) * ((ahead.month - 1) // 12))
             if certain and curve is not None and curve.permanent is not None:
-                benefit = benefit * max(share, 1)
+                temporary = ahead.month - ahead.origin <= curve.all_ended.ravel()[ahead.place]
+                benefit = benefit * np.where(temporary, max(share, 1), share)
             present = present * benefit
             values[batch] = present.sum(axis=1)
             amounts = (

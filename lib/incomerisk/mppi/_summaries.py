@@ -80,7 +80,11 @@ def rows_by_class(policies: pd.DataFrame, open_claims: pd.DataFrame, basis: Basi
         keys = {"occupation": "" if occupation is None else occupation, "deferment_months": months}
         counts = pd.DataFrame(keys | {"place": basis.class_of(months, occupation)}).value_counts(dropna=False)
         parts.append(
-            counts.rename(name).reset_index().astype({"occupation": object}).fillna({"occupation": ""})
+            counts[counts > 0]
+            .rename(name)
+            .reset_index()
+            .astype({"occupation": object})
+            .fillna({"occupation": ""})
         )
     table = pd.concat(parts).reindex(columns=["occupation", "deferment_months", "place", "lives", "claims"])
     table = table.groupby(["occupation", "deferment_months", "place"]).sum().astype(int).reset_index()

@@ -96,12 +96,7 @@ def shocks(page: Page, process_model: str) -> dict[str, pd.DataFrame]:
 
 def _labelled(page: Page, number: str, name: str) -> pd.DataFrame:
     """An occupation stays text, even if it is written as a number or as NA."""
-    return pd.read_csv(
-        page.path(number, f"{name}.csv"),
-        dtype={"occupation": str},
-        keep_default_na=False,
-        float_precision="round_trip",
-    )
+    return pd.read_csv(page.path(number, f"{name}.csv"), dtype={"occupation": str}, keep_default_na=False)
 
 
 def fitted_tables(page: Page) -> dict[str, pd.DataFrame]:

@@ -37,6 +37,11 @@ def against_truth(
     }
     shown = {name: column for name, column in columns.items() if name in table} | {"gap": ("Gap", "+.1%")}
     page.table(f"truth_{quantity.replace(' ', '_')}", table, f"Estimate against truth: {caption}", shown)
-    if "se" in table:
+    if "se" in table and len(table) == 1:
+        page.say(
+            f"The estimate is {abs(table['estimate'][0] - table['truth'][0]) / table['se'][0]:.1f} standard"
+            " errors from the truth."
+        )
+    elif "se" in table:
         near = int((np.abs(table["estimate"] - table["truth"]) <= 2 * table["se"]).sum())
         page.say(f"The truth is within two standard errors for {near} of {count(len(table), 'estimate')}.")

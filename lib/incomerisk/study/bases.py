@@ -10,7 +10,14 @@ from incomerisk.experience import build_cells
 from incomerisk.study._study import Study
 from incomerisk.study.inputs import census_table, observation
 
-__all__ = ["all_bases", "expected_inception_rates", "lacks_recoveries", "onsets", "reference_basis"]
+__all__ = [
+    "all_bases",
+    "expected_inception_rates",
+    "fitted_tables",
+    "lacks_recoveries",
+    "onsets",
+    "reference_basis",
+]
 _FEW_RECOVERIES = 100 * basis.FEWEST_EVENTS
 
 
@@ -63,8 +70,9 @@ def onsets(study: Study, fitted: basis.Basis) -> basis.Onsets:
     """
     tables = study.tables
     if "inceptions" in tables and "census" not in tables:
-        return basis.onsets_in_cells(
-            build_cells(tables["inceptions"], years=study.settings.filters.years).cells
+        cells = build_cells(tables["inceptions"], years=study.settings.filters.years).cells
+        return basis.with_unseen(
+            basis.onsets_in_cells(cells), cells, tables["spells"], observation(study), fitted
         )
     if (census := census_table(study)) is None:
         raise TooLittleData("the table census or inceptions")
@@ -81,3 +89,21 @@ def expected_inception_rates(study: Study) -> pd.DataFrame | None:
     ):
         return None
     return rates
+
+
+def fitted_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """The tables that chapter 06b fits. Incidence is fitted only if there are policies and no
+    ``inception_rates``.
+    """
+    fit = basis.graduate(
+        basis.spell_counts(study.tables["spells"], observation(study)), reference_basis(study)
+    )
+    if "policies" not in study.tables or "inception_rates" in study.tables:
+        return {"terminations": fit.terminations}
+    try:
+        incidence = basis.graduate_incidence(onsets(study, fit.basis), fit.counts.months_seen[0])
+    except TooLittleData as lack:
+        raise InputError(
+            f"mppi: the fitted incidence needs {lack}. Or give the table inception_rates."
+        ) from None
+    return {"terminations": fit.terminations, "inception_rates": incidence.rates}

@@ -13,7 +13,7 @@ from incomerisk.experience import Economy, build_cells
 from incomerisk.mppi import Tariff, UnemploymentBasis, unemployment_rates
 from incomerisk.regression import check_terms, economic_terms
 from incomerisk.study._study import Study
-from incomerisk.study.bases import all_bases, lacks_recoveries, reference_basis
+from incomerisk.study.bases import all_bases, fitted_tables, lacks_recoveries, reference_basis
 from incomerisk.study.inputs import age_filter, assets, census_table, economy, valuation_date, valued_rows
 
 
@@ -98,13 +98,16 @@ def _bases(study: Study) -> None:
                 "mppi: on the basis fitted, policies need the table census, inceptions or inception_rates."
             )
     reference_basis(study)
-    if mppi.basis == "tables" and {"policies", "open_claims"} & {*study.tables}:
-        jobless = mppi.unemployment
-        rates = UnemploymentBasis.from_table(unemployment_rates(jobless.bands))
+
+
+def _rows(study: Study) -> None:
+    """Whether the basis can value every policy and claim."""
+    settings = study.settings.mppi
+    basis = all_bases(study, fitted_tables(study) if settings.basis == "fitted" else None).get(settings.basis)
+    if basis is not None:
+        rates = UnemploymentBasis.from_table(unemployment_rates(settings.unemployment.bands))
         valued_rows(
-            study,
-            valuation_date(study),
-            Tariff(all_bases(study)["tables"], unemployment=rates, conditions=mppi.conditions),
+            study, valuation_date(study), Tariff(basis, unemployment=rates, conditions=settings.conditions)
         )
 
 
@@ -125,8 +128,10 @@ def _steps(study: Study) -> Iterator[Callable[[], object]]:
         yield partial(_borrowing, study)
 
 
-def check_settings(study: Study) -> None:
-    """Raise one error that lists every misfit."""
+def check_settings(study: Study, *, rows: bool = False) -> None:
+    """Raise one error that lists every misfit. With ``rows``, a table's or fitted basis is tried on the
+    records too.
+    """
     problems: list[str] = []
     for step in _steps(study):
         try:
@@ -136,3 +141,10 @@ def check_settings(study: Study) -> None:
                 problems.append(str(error))
     if problems:
         raise InputError("\n".join(problems))
+
+    if (
+        rows
+        and study.settings.mppi.basis in ("tables", "fitted")
+        and {"policies", "open_claims"} & {*study.tables}
+    ):
+        _rows(study)

@@ -37,7 +37,7 @@ def _execute(options: argparse.Namespace) -> None:
     for number, entry in CATALOGUE.items():
         say(f"  {number} {entry.title}: {f'needs {lacking[number]}' if number in lacking else 'can run'}")
     say()
-    check_settings(study)
+    check_settings(study, rows=True)
     say("No problems found.")
 
 

@@ -20,7 +20,7 @@ def incidence(page: Page, fit: IncidenceFit, cells: pd.DataFrame, reference: Bas
     page.say(
         f"From {onsets.years[0]} to {onsets.years[1]} there are {whole(cells['actual'].sum())} onsets in"
         f" {whole(cells['exposure'].sum())} years of exposure.",
-        "They come from the table `inceptions`, which is taken to count the same kind of claim as the spells."
+        "They come from the table `inceptions`, and are taken to be the onsets of the spells' kind of claim."
         if from_cells
         else "",
         f"The period's last {count(onsets.days_cut, 'day')} are left out, since their onsets are not all"

@@ -12,7 +12,7 @@ from incomerisk.report._page import Page
 from incomerisk.report._tables import BAND, WORDS
 from incomerisk.report._text import count, literal, number, percent, whole
 
-_TICKS = {"1 d": 1 / MONTH_DAYS, "1 w": 7 / MONTH_DAYS, "1 m": 1, "3 m": 3, "1 y": 12, "3 y": 36, "10 y": 120}
+_TICKS = {"day": 1 / MONTH_DAYS, "week": 7 / MONTH_DAYS, "month": 1, "year": 12, "10 years": 120}
 TEST_COLUMNS = {
     "test": ("Test", WORDS),
     "statistic": ("Found", ",.1f"),
@@ -55,7 +55,7 @@ def spells_used(page: Page, fit: Graduation) -> None:
         "Men and women are fitted together, with terms for the difference."
         if len(fit.sexes) > 1
         else "The sexes are pooled, since the spells do not all give one of both.",
-        f"No spell is seen before month {start:.1f}, so the table starts there." if start else "",
+        f"Few or no spells are seen before month {start:.1f}, so the table starts there." if start else "",
         f"The longest is followed to month {end:,.0f}. Beyond it the table is {reference}'s, as far as"
         " that goes.",
         f"Deaths are fewer than {FEWEST_EVENTS}, so they are {reference}'s, at"
@@ -98,6 +98,7 @@ def crude_and_fitted(page: Page, crude: pd.DataFrame, fit: Graduation) -> None:
                 ylabel="Recoveries a month",
                 ylim=(seen.min() / 2, 2 * seen.max()),
             )
+            look.as_amount(panel)
             _duration_axis(panel, fit.knots[:2].mean() / 1.3, last)
         look.legend_beside(axes[min(1, len(axes) - 1)])
 
@@ -133,7 +134,7 @@ def heat_maps(page: Page, fit: Graduation) -> None:
         for panel, picture, title in zip(
             axes, pictures, ("Recoveries a month", "Weight of the spells"), strict=True
         ):
-            panel.figure.colorbar(picture, ax=panel)
+            panel.figure.colorbar(picture, ax=panel, format="%g")
             panel.set(title=title, ylabel="Age at onset")
             panel.grid(visible=False)
             _duration_axis(panel, edges[0], min(1.5 * fit.counts.months_seen[1], edges[-1]))

@@ -8,7 +8,7 @@ from incomerisk.basis import Graduation, IncidenceFit
 from incomerisk.report._checks import Check, none_of
 from incomerisk.report._page import Page
 from incomerisk.report._tables import BAND, WHOLE
-from incomerisk.report._text import count, level, literal, moved, percent, whole
+from incomerisk.report._text import count, level, literal, percent, whole
 from incomerisk.report.graduation._recovery import spike_sentences
 
 _WELL_SEEN = 500
@@ -26,7 +26,7 @@ def hand_on(page: Page, fit: Graduation, incidence: IncidenceFit | None) -> None
         "Rates this high could be percentages, so it also needs `tables.inception_rates.fractions: all`."
         if incidence and incidence.rates["rate"].median() > 0.1
         else "",
-        "Chapter 07 values on it."
+        "Chapter 07 values on this fit."
         if page.settings.mppi.basis == "fitted"
         else "To value on it here, set `mppi.basis: fitted`.",
     )
@@ -86,12 +86,17 @@ def estimation_error(page: Page, values: Floats | None, claims: int, fit: Gradua
         f" {draws} draws of the fit, the standard"
         f" error of that is {whole(error)}, or {percent(error / values[0])}. If the fitted recovery were"
         " believed everywhere, with no weight on"
-        f" {literal(fit.reference.name)}, the provision would be {moved(values[1] / values[0] - 1)}."
+        f" {literal(fit.reference.name)}, the provision would be {whole(values[1])}."
     )
 
 
 def checks(
-    page: Page, fit: Graduation, tests: pd.DataFrame, specimens: pd.DataFrame, values: Floats | None
+    page: Page,
+    fit: Graduation,
+    incidence: IncidenceFit | None,
+    tests: pd.DataFrame,
+    specimens: pd.DataFrame,
+    values: Floats | None,
 ) -> None:
     """Whether the fit follows the spells, and how far it rests on the reference."""
     gap = specimens["gap"][specimens["at_risk"] >= _WELL_SEEN].abs().astype(float).max()
@@ -140,6 +145,14 @@ def checks(
                 meaning,
             )
         )
+    if incidence is not None:
+        name, doubt = "Doubt in incidence from claims that end unseen", incidence.onsets.doubt
+        meaning = (
+            "The spells are seen only after a delay, and `inceptions` does not add up to them. If it too"
+            " leaves out the claims"
+            f" that end sooner, incidence is {percent(doubt, 0)} higher than fitted. Give a `census`."
+        )
+        made.append(Check("unseen_onsets", name, doubt, "at most", 0.05, ".0%", meaning))
     page.checks(made)
 
 

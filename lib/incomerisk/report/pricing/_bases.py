@@ -32,7 +32,7 @@ def disability_bases(page: Page, tariff: Tariff, others: Iterable[Basis], age: i
             )
             months = np.arange(np.ceil(other.curve.start), 241, dtype=float)
             axes[1].plot(months / 12, other.lasting("male", age, months), color=colour, label=name)
-        axes[0].set(xlabel="Age", ylabel="Yearly incidence", ylim=(0, None))
+        axes[0].set(xlabel="Age", ylabel="Yearly chance of a claim", ylim=(0, None))
         axes[1].set(xlabel=f"Years since onset at age {age}", ylabel="Still disabled", ylim=(0, 1))
         for panel in axes:
             look.as_percent(panel)
@@ -91,11 +91,21 @@ def rates_used(page: Page, basis: Basis, by_class: pd.DataFrame) -> None:
 
 
 def durations(
-    page: Page, retention: pd.DataFrame, months: pd.DataFrame, *, age: int, deferment_months: int
+    page: Page,
+    retention: pd.DataFrame,
+    months: pd.DataFrame,
+    basis: Basis,
+    *,
+    age: int,
+    deferment_months: int,
 ) -> None:
     """A basis's tables of retention and of expected payments, for men of ``age`` and of each tenth age."""
     shown = (retention["sex"] == "male") & ((retention["age"] % 10 == 0) | (retention["age"] == age))
     past = " A dash lies past the end of the rates. The file has both sexes and every age."
+    past += f" These are the rates of occupation {literal(basis.occupation)}." if basis.occupation else ""
+    past += (
+        f" They are of the claims that outlast month {basis.curve.start:.3g}." if basis.curve.start else ""
+    )
     onset, years = (
         {"age": ("Age at onset", WHOLE)},
         [n for n in (1, 2, 3, 4, 5, 10, 15, 20) if f"year_{n}" in retention],
@@ -164,7 +174,8 @@ def own_retention(page: Page, table: pd.DataFrame | None, uncorrected: Basis, *,
     page.table(
         "realised_retention",
         table,
-        "The correction that is subtracted from each band's retention, and the largest gap that remains.",
+        f"The correction that is subtracted from each band's retention on {uncorrected.name}, and the"
+        " largest gap that remains.",
         {
             "age_group": ("Age at onset", BAND),
             "correction": ("Correction", "+.1%"),
@@ -178,8 +189,8 @@ def own_retention(page: Page, table: pd.DataFrame | None, uncorrected: Basis, *,
         "The corrections are applied. That is right only if the spells are claims of the kind that the"
         " basis's incidence counts."
         if applied
-        else "The corrections are shown and not applied. On a yearly basis, `mppi.correct_with_spells`"
-        " applies them."
+        else f"The corrections are shown for {uncorrected.name}, and not applied. If a run values on a"
+        " yearly basis, `mppi.correct_with_spells` applies them."
     )
 
 

@@ -12,7 +12,7 @@ from incomerisk.report._page import Page
 from incomerisk.report._tables import AGE_COLUMN, BAND, MONEY, WHOLE, WORDS
 from incomerisk.report._text import count, interest_words, level, percent, whole
 
-_UNPRICED = " A dash marks a policy whose ages lie outside a basis."
+_UNPRICED = " A dash marks a policy that a basis cannot price."
 
 
 def one_policy(

@@ -94,6 +94,7 @@ def claim_provisions(page: Page, claim_values: ClaimValues, claims: pd.DataFrame
         {"year": ("Year of onset", ".0f")} | {period: (period, "+.0%") for period in commonest},
         show=both.astype({"period": str})
         .pivot(index="year", columns="period", values="change")
+        .dropna(how="all")
         .reset_index(),
     )
     flows = claim_values.cash_flows

@@ -27,7 +27,10 @@ def disability_grid(page: Page, grid: pd.DataFrame) -> None:
         "A man's gross monthly premium for disability alone on the old tariff, and its change with each"
         " basis in place of the old one."
         + " The basis realised has the spells' own yearly retention in each age band, and the incidence of"
-        " the yearly basis." * ("realised" in grid) + " A dash marks a policy that a basis cannot price.",
+        " the yearly basis. Like the corrected one, it means something only if that incidence counts the"
+        " same kind of claim as the spells."
+        * ("realised" in grid)
+        + " A dash marks a policy that a basis cannot price.",
         _POLICY | changes,
     )
 

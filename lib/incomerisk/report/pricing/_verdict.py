@@ -10,7 +10,7 @@ from incomerisk.basis import NEAR_MONTHS
 from incomerisk.mppi import BestEstimate, ClaimValues, Portfolio, Revenue, Tariff, ValuedRows
 from incomerisk.report._checks import Check, identity, none_of, stated
 from incomerisk.report._page import Page
-from incomerisk.report._text import count, day, interest_words, moved, percent, whole
+from incomerisk.report._text import count, day, interest_words, listed, literal, moved, percent, whole
 
 
 def _checks_of_terms(
@@ -33,6 +33,21 @@ def _checks_of_terms(
                 "short_deferment",
                 "Lives and claims with a deferment under a year on a yearly basis",
                 short,
+                meaning,
+            )
+        )
+    if known := {own.occupation for own in tariff.basis.classes if own.occupation}:
+        other = by_class[~by_class["occupation"].isin([*known, "", "all"])]
+        labels = listed(map(literal, other["occupation"].unique()[:8]))
+        meaning = (
+            f"No table has the occupation {labels}, so those rows take the rates for all. Labels are"
+            " text: 2, 02 and 2.0 differ."
+        )
+        made.append(
+            none_of(
+                "occupation_known",
+                "Rows of an occupation that no table has",
+                other[["lives", "claims"]].to_numpy().sum(),
                 meaning,
             )
         )

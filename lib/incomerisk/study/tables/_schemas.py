@@ -232,7 +232,9 @@ _TABLES = (
             "sex": SEX,
             "birth_date": BIRTH,
             "onset_date": ONSET,
-            "monthly_benefit": column_of("number", "Monthly benefit.", "750", NOT_NEGATIVE),
+            "monthly_benefit": column_of(
+                "number", "Full monthly benefit now, with any past escalation.", "750", NOT_NEGATIVE
+            ),
             **_DEFERMENTS,
             **_PERIODS,
             "policy_end_date": column_of(

@@ -80,17 +80,23 @@ def read_continuance(grid: Grid, table: str, choices: Choices) -> Grid:
     if len(across) < 2 or any(name_key(cells.header) in named for cells in grid.columns):
         return grid
     drop_padding(grid)
+    across.sort(key=lambda pair: float(pair[0][2]))
     headers, edges = [cells.header for _, cells in across], np.array([float(match[2]) for match, _ in across])
     others = [cells for cells in grid.columns if cells.header not in headers]
     keys = {key: cells for key in _KEYS for cells in others if name_key(cells.header) == name_key(key)}
     unknown = [cells for cells in others if all(cells is not own for own in keys.values())]
     if len(unknown) != 1 or (np.diff(edges) <= 0).any() or not len(grid.rows):
         raise InputError(
-            "a continuance table needs rows, one column of ages, and then durations in rising order."
+            "a continuance table needs rows, one column of ages, and one for each duration."
             f" Its only other columns may be {', '.join(_KEYS)}."
         )
     unit, source = _unit({name_key(match[1] + match[3]) for match, _ in across}, choices)
-    counts = _numbers(grid, [cells for cells in grid.columns if cells.header in headers], table, choices)
+    counts = _numbers(
+        grid,
+        [cells for header in headers for cells in grid.columns if cells.header == header],
+        table,
+        choices,
+    )
     ages, given = unknown[0].text.to_pylist(), ~np.isnan(counts)
     wrong = (~given[:, :-1] & given[:, 1:]).any(axis=1) | (counts < 0).any(axis=1) | ~given[:, 1]
     if table != "passage":
@@ -104,6 +110,8 @@ def read_continuance(grid: Grid, table: str, choices: Choices) -> Grid:
             raise InputError(
                 f"its passages are not counts out of {_RADIX:,}. Give a row for each age and interval."
             )
+        if np.ptp(np.diff(edges)) > 0:
+            raise InputError("its durations are not evenly spaced, so a column of passages may be missing.")
         edges, values, kept = np.r_[edges, 2 * edges[-1] - edges[-2]], counts / _RADIX, given
         meaning = f"passages out of {_RADIX:,} claims"
     else:
