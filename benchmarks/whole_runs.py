@@ -75,7 +75,11 @@ def book_build(study_folder: Path, run: Path) -> float:
 
 def large_study(folder: Path, records: int) -> Path:
     """The default study, with ``records`` policies and spells and a tenth as many open claims, as CSV."""
-    shutil.copytree(asset_folder("data_synthetic"), folder, ignore=shutil.ignore_patterns("spells*"))
+    shutil.copytree(
+        asset_folder("data_synthetic"),
+        folder,
+        ignore=shutil.ignore_patterns("spells*", "census*", "generator_truth*"),
+    )
     for name, make, count in (
         ("policies", data.policies, records),
         ("spells", data.spells, records),

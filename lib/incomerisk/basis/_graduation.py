@@ -198,5 +198,9 @@ def graduate(counts: SpellCounts, reference: Basis) -> Graduation:
             level = np.where(observed, (events.sum() + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS), 1)
         exits.append(Exit(events, referred, smooth, credibility, level))
     spoken_for = observed & (counts.ages[0] <= ages[:, None]) & (ages[:, None] <= counts.ages[-1])
+    assert exits[0].smooth is not None
+    followed = np.logical_or.accumulate(exposure[..., ::-1] > 0, axis=2)[..., ::-1]
+    # With no reference to lean on, a row ends where it has run out of spells and become a guess.
+    spoken_for = spoken_for & (followed | (exits[0].smooth.error.reshape(exposure.shape) <= CREDIBLE_ERROR))
     known = np.logical_and.accumulate(spoken_for | np.isfinite(references[0]), axis=2)
     return Graduation(counts, reference, ages, knots, exposure, exits[0], exits[1], known)

@@ -39,6 +39,14 @@ def all_bases(study: Study, fitted: Mapping[str, pd.DataFrame] | None = None) ->
     if not fitted:
         return _given_bases(study)
     own = {name: study.tables[name] for name in ("inception_rates", "mortality") if name in study.tables}
+    if (
+        study.settings.mppi.basis == "fitted"
+        and "policies" in study.tables
+        and "inception_rates" not in {*own, *fitted}
+    ):
+        raise InputError(
+            "The policies need incidence, and chapter 06b could not fit it. `incomerisk check` says why."
+        )
     return _given_bases(study) | {"fitted": basis.basis_from({**own, **fitted}, "fitted")}
 
 

@@ -12,7 +12,8 @@ from incomerisk.report._page import Page
 from incomerisk.report._tables import BAND, WORDS
 from incomerisk.report._text import count, literal, number, percent, whole
 
-_TICKS = {"day": 1 / MONTH_DAYS, "week": 7 / MONTH_DAYS, "month": 1, "year": 12, "10 years": 120}
+_TICKS = {"day": 1 / MONTH_DAYS, "month": 1, "year": 12, "10 years": 120}
+_OLDEST_SHOWN = 70
 TEST_COLUMNS = {
     "test": ("Test", WORDS),
     "statistic": ("Found", ",.1f"),
@@ -124,11 +125,11 @@ def heat_maps(page: Page, fit: Graduation) -> None:
         force, weight = (
             np.where(fit.known[0], own[0], np.nan) for own in (fit.recovery.force, fit.recovery.credibility)
         )
-        scale = LogNorm(np.nanmax(force) / 1e4, np.nanmax(force))
+        shown = fit.ages <= _OLDEST_SHOWN
+        highest = np.nanquantile(force[shown], 0.99)
+        scale = LogNorm(highest / 1e3, highest)
         pictures = (
-            axes[0].pcolormesh(
-                edges, ages, np.maximum(force, np.nanmax(force) / 1e4), norm=scale, cmap="viridis"
-            ),
+            axes[0].pcolormesh(edges, ages, np.maximum(force, highest / 1e3), norm=scale, cmap="viridis"),
             axes[1].pcolormesh(edges, ages, weight, vmin=0, vmax=1, cmap="Blues"),
         )
         for panel, picture, title in zip(
@@ -136,6 +137,7 @@ def heat_maps(page: Page, fit: Graduation) -> None:
         ):
             panel.figure.colorbar(picture, ax=panel, format="%g")
             panel.set(title=title, ylabel="Age at onset")
+            panel.set(ylim=(ages[0], ages[shown.sum()]))
             panel.grid(visible=False)
             _duration_axis(panel, edges[0], min(1.5 * fit.counts.months_seen[1], edges[-1]))
 
@@ -165,7 +167,7 @@ def against_reference(page: Page, table: pd.DataFrame, fit: Graduation) -> None:
         table,
         f"Actual recoveries over those expected on {name}, by months since onset. A dash marks no exposure,"
         " or none expected.",
-        {"age_group": ("Age at onset", BAND)} | {span: (span, ",.0%") for span in order},
+        {"age_group": ("Age at onset", BAND)} | {span: (span, ",.2f") for span in order},
         show=wide.reindex(table["age_group"].unique()).reset_index(),
     )
 

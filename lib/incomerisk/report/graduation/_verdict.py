@@ -84,7 +84,8 @@ def estimation_error(page: Page, values: Floats | None, claims: int, fit: Gradua
     page.say(
         f"On the fitted basis, {count(claims, 'open disability claim')} need {whole(values[0])}. Over"
         f" {draws} draws of the fit, the standard"
-        f" error of that is {whole(error)}, or {percent(error / values[0])}. If the fitted recovery were"
+        f" error of that is {whole(error)}, or {percent(error / values[0])}. It takes the reference as"
+        " certain. If the fitted recovery were"
         " believed everywhere, with no weight on"
         f" {literal(fit.reference.name)}, the provision would be {whole(values[1])}."
     )
@@ -170,19 +171,18 @@ def answer(page: Page, fit: Graduation, ratios: pd.DataFrame, values: Floats | N
         f" and are still claiming at month {start:.0f}" * (start >= 0.5),
     )
     findings = [
-        f"Of {who} who fall ill at {age}{since}, {percent(lasting)} are still claiming at month {month}."
+        f"Of {who} who fall ill at {age}{since}, {100 * lasting:.2g}% are still claiming at month {month}."
     ]
     figures, total = {"Share still claiming": lasting}, ratios[ratios["age_group"] == "All"]
     if total["expected"].sum() > 0:
         figures["Recoveries over the reference's"] = ratio = total["actual"].sum() / total["expected"].sum()
-        findings.append(
-            f"Recoveries are {percent(ratio, 0)} of those expected on {literal(fit.reference.name)}."
-        )
+        findings.append(f"Recoveries are {ratio:,.2f} times those expected on {literal(fit.reference.name)}.")
     brief = {"How long do its claims last?": findings[0]}
     if values is not None and values[0]:
         figures["Estimation error of the provision"] = error = values[2:].std(ddof=1)
         findings.append(
-            f"The open disability claims need {whole(values[0])} on this basis, with an estimation error of"
+            f"The open disability claims that this basis can value need {whole(values[0])}, with an"
+            " estimation error of"
             f" {percent(error / values[0])}."
         )
     page.answer([*findings, *spike_sentences(fit.counts.spikes)], figures, brief)
