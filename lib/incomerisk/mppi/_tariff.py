@@ -148,6 +148,9 @@ class Tariff:
 
     def growth(self, months: int) -> Floats:
         """The disability benefit for months 0 to ``months`` of a claim, per unit at onset."""
-        return np.asarray(
-            (1 + self.conditions.escalation) ** (np.maximum(np.arange(months + 1) - 1, 0) // 12)
-        )
+        return growth(self.conditions.escalation, months)
+
+
+def growth(escalation: float, months: int) -> Floats:
+    """The benefit for months 0 to ``months`` of a claim, per unit at onset."""
+    return np.asarray((1 + escalation) ** (np.maximum(np.arange(months + 1) - 1, 0) // 12))

@@ -10,7 +10,7 @@ from incomerisk._ages import AGES
 from incomerisk._types import Floats, Ints
 from incomerisk.basis import MONTHS_IN
 from incomerisk.mppi._lives import Lives, alike
-from incomerisk.mppi._tariff import Conditions
+from incomerisk.mppi._tariff import Conditions, growth
 
 LONGEST = 12 * len(AGES) - 1
 """More months than any claim lasts."""
@@ -55,11 +55,6 @@ def benefit_birthday(table: pd.DataFrame, birth: Ints, conditions: Conditions) -
         or_else(optional(table, "benefit_to_age"), np.inf, len(table)), conditions.retirement_age
     )
     return calendar.add_months(birth, np.round(12 * age).astype(np.int64))
-
-
-def growth(escalation: float, months: int) -> Floats:
-    """The benefit for months 0 to ``months`` of a claim, per unit at onset."""
-    return np.asarray((1 + escalation) ** (np.maximum(np.arange(months + 1) - 1, 0) // 12))
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from incomerisk.mppi._claim_months import ClaimMonths
 from incomerisk.mppi._lives import Group, Lives, alike, groups
 from incomerisk.mppi._states import Projection
 from incomerisk.mppi._streams import OnsetWindow, Reader, Stream, Window
-from incomerisk.mppi._tariff import Tariff
-from incomerisk.mppi._terms import Schedule, growth, life_schedule
+from incomerisk.mppi._tariff import Tariff, growth
+from incomerisk.mppi._terms import Schedule, life_schedule
 
 
 @dataclass(frozen=True)

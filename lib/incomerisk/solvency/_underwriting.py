@@ -232,7 +232,7 @@ class Underwriting:
 
     @cached_property
     def pandemic_exposure(self) -> float:
-        """The value of every life's benefit if it were disabled now, for good."""
+        """The value of every active life's benefit if it were disabled now, for good."""
         basis = self.tariff.basis.each(lambda own: replace(own, recovery=0 * own.recovery))
         return (
             float(
